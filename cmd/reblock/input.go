@@ -1,0 +1,173 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/reblock/reblock/ingest/feed"
+	"github.com/reblock/reblock/internal/unpack"
+	"github.com/reblock/reblock/timetable"
+)
+
+// inputFlags are the flags of every command that reads a timetable.
+type inputFlags struct {
+	cmd *cobra.Command
+	// importing holds the flags that mean nothing for a JSON or .inp file.
+	importing                             *pflag.FlagSet
+	options                               feed.Options
+	depotTable, deadheadTable, placeTable string
+	shifts                                []float64
+	minLayover, maxLayover                float64
+}
+
+func addInputFlags(cmd *cobra.Command) *inputFlags {
+	in := &inputFlags{cmd: cmd, importing: pflag.NewFlagSet("import", pflag.ContinueOnError)}
+	f, o, defaults := in.importing, &in.options, timetable.DefaultRules()
+	f.StringVar(&o.Date, "date", "", "GTFS: the service date, `YYYYMMDD` (default: the busiest ordinary weekday)")
+	f.StringSliceVar(&o.Routes, "route", nil, "keep only these `routes`, by id or short name")
+	f.StringSliceVar(&o.Agencies, "agency", nil, "GTFS: keep only these `agencies`, by id or name")
+	f.StringSliceVar(&o.Modes, "mode", nil, "GTFS: the `modes` to keep: bus, trolleybus, coach, tram, metro, rail, ferry, all or a route_type (default bus)")
+	f.StringVar(&o.Folder, "folder", "", "GTFS: the `folder` to read, in a zip that holds several feeds")
+	f.StringVar(&o.Sheet, "sheet", "", "xlsx: the `sheet` that holds the trips")
+	f.StringVar(&o.Encoding, "encoding", "", "the `code page` of text that is not Unicode, such as windows-1252")
+	f.Float64Var(&o.SamePlace, "same-place", feed.DefaultSamePlace, "stops within these `metres` count as one place")
+	f.Float64Var(&o.Speed, "speed", defaults.DeadheadSpeed, "the speed of estimated deadheads, in `km/h`")
+	f.Float64Var(&o.Detour, "detour", defaults.DeadheadDetour, "the `factor` from straight line to road, for estimated deadheads")
+	f.StringArrayVar(&o.Depots, "depot", nil, "a depot, as `ID=LAT,LON` or ID=STOP, with :CAPACITY if it has one; repeat for more")
+	f.StringVar(&in.depotTable, "depots", "", "a `table` of depots")
+	f.StringVar(&in.deadheadTable, "deadheads", "", "a `table` of driving times, which may vary with the time of day")
+	f.StringVar(&in.placeTable, "places", "", "a `table` with the coordinates of places")
+	cmd.Flags().AddFlagSet(f)
+
+	f = cmd.Flags()
+	f.Float64SliceVar(&in.shifts, "shifts", nil, "the `minutes` by which a trip may move, as in --shifts=-2,0,2")
+	f.Float64Var(&in.minLayover, "min-layover", 0, "the least rest between two trips, in `minutes`")
+	f.Float64Var(&in.maxLayover, "max-layover", 0, "the longest wait away from the depot, in `minutes`")
+	f.Lookup("shifts").DefValue = ""
+	return in
+}
+
+// load reads any input, "-" being the standard input, and prints its warnings.
+func (in *inputFlags) load(path string) (*feed.Input, error) {
+	input, err := in.read(path)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	for _, warning := range input.Warnings {
+		fmt.Fprintf(in.cmd.ErrOrStderr(), "%s: %s\n", filepath.Base(path), warning)
+	}
+	return input, nil
+}
+
+// loadTimetable is load for the commands that cannot use an .inp file.
+func (in *inputFlags) loadTimetable(path string) (*timetable.Timetable, error) {
+	input, err := in.load(path)
+	if err != nil {
+		return nil, err
+	}
+	if input.Timetable == nil {
+		return nil, fmt.Errorf("%s is an .inp file, which has no times or places: %s needs a timetable", path, in.cmd.Name())
+	}
+	return input.Timetable, nil
+}
+
+func (in *inputFlags) read(path string) (input *feed.Input, err error) {
+	o := in.options
+	if o.SamePlace == 0 {
+		o.SamePlace = -1
+	}
+	for table, name := range map[**feed.File]string{&o.DepotTable: in.depotTable, &o.DeadheadTable: in.deadheadTable, &o.PlaceTable: in.placeTable} {
+		if name != "" {
+			*table = &feed.File{Name: filepath.Base(name)}
+			if (*table).Data, err = readFile(name); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if path == "-" {
+		stdin := feed.File{Name: "stdin"}
+		if stdin.Data, err = readFile(path); err == nil {
+			input, err = feed.Read(stdin, o)
+		}
+	} else {
+		input, err = feed.Open(path, o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if input.Format == feed.JSON || input.Format == feed.INP {
+		in.importing.VisitAll(func(f *pflag.Flag) {
+			if f.Changed {
+				input.Warnings = append(input.Warnings, fmt.Sprintf("--%s has no effect on this file: it is for GTFS feeds and trip tables", f.Name))
+			}
+		})
+	}
+	return input, in.setRules(input.Timetable)
+}
+
+// setRules lets the flags replace the rules of a timetable of any format.
+func (in *inputFlags) setRules(t *timetable.Timetable) error {
+	given := in.cmd.Flags().Changed
+	if !given("shifts") && !given("min-layover") && !given("max-layover") {
+		return nil
+	}
+	if t == nil {
+		return errors.New("an .inp file has no times, so it takes no shifts or layovers")
+	}
+	if given("shifts") {
+		t.Rules.Shifts = make([]timetable.Minutes, len(in.shifts))
+		for i, shift := range in.shifts {
+			t.Rules.Shifts[i] = timetable.Minutes(shift)
+		}
+	}
+	if given("min-layover") {
+		t.Rules.MinLayover = timetable.Minutes(in.minLayover)
+	}
+	if given("max-layover") {
+		t.Rules.MaxLayover = timetable.Minutes(in.maxLayover)
+	}
+	return t.Validate()
+}
+
+// loadSchedule reads a schedule in JSON, gzipped or not.
+func loadSchedule(path string) (*timetable.Schedule, error) {
+	data, err := readFile(path)
+	if err == nil {
+		data, err = unpack.Gunzip(data)
+	}
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	s, err := timetable.ParseSchedule(data)
+	return s, inFile(path, err)
+}
+
+func readFile(path string) ([]byte, error) {
+	var r io.Reader = os.Stdin
+	if path != "-" {
+		f, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer f.Close()
+		r = f
+	}
+	return unpack.ReadAll(r, 0)
+}
+
+// inFile names the file in an error that does not.
+func inFile(path string, err error) error {
+	if _, named := errors.AsType[*os.PathError](err); named || err == nil {
+		return err
+	}
+	if problems, ok := errors.AsType[timetable.Problems](err); ok && len(problems) > 1 {
+		return fmt.Errorf("%s has %d faults:\n%w", path, len(problems), err)
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
