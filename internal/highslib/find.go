@@ -86,6 +86,6 @@ func libraryName(goos string) string {
 }
 
 func isFile(path string) bool {
-	info, err := os.Stat(path) //nolint:gosec // The user names the library to load.
+	info, err := os.Stat(path)
 	return err == nil && info.Mode().IsRegular()
 }

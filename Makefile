@@ -1,0 +1,48 @@
+# `make help` lists the targets.
+GOTEST ?= go test
+PACKAGES ?= ./...
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+TOOL = scripts/tool.sh
+
+.PHONY: help build highs run test test-all kafka jaeger bench dist lint clean
+
+help:
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-9s %s\n", $$1, $$2 }' Makefile
+
+build: ## build bin/reblock
+	CGO_ENABLED=0 go build -ldflags '-X main.version=$(VERSION)' -o bin/reblock ./cmd/reblock
+
+highs: build ## put HiGHS in the cache folder, unless REBLOCK_HIGHS names one
+	@[ -n "$$REBLOCK_HIGHS" ] || bin/reblock highs install
+
+run: highs ## serve the example city, without Kafka
+	bin/reblock serve --demo
+
+test: highs ## the tests that need no other service (GOTEST='go test -race', PACKAGES=./solver/...)
+	$(GOTEST) $(PACKAGES)
+
+test-all: highs ## all tests, with real Kafka, Jaeger, kcat and Chromium
+	REBLOCK_TEST_BROWSER=$${REBLOCK_TEST_BROWSER:-chromium} scripts/with-services.sh $(GOTEST) -timeout 40m $(PACKAGES)
+
+kafka: ## Apache Kafka on 127.0.0.1:9092, with its data in data/kafka
+	scripts/kafka.sh data/kafka 9092 9093
+
+jaeger: ## Jaeger on 127.0.0.1: OTLP/HTTP on 4318, the query API on 16686
+	scripts/jaeger.sh 4318 16686 16685
+
+bench: highs ## measure every target and rewrite docs/benchmarks.md (ONLY=section,section)
+	go run ./bench -only '$(ONLY)'
+
+dist: highs ## tarballs and Debian packages in dist/ (PLATFORMS=linux/amd64)
+	scripts/dist.sh '$(VERSION)' $(PLATFORMS)
+
+lint: ## go vet, golangci-lint, ruff, mypy and shellcheck
+	go vet ./...
+	"$$($(TOOL) golangci-lint)" run
+	env=$$($(TOOL) python) && PATH="$$env/bin:$$PATH" && \
+		ruff check --no-cache bench && ruff format --no-cache --check bench && \
+		mypy --strict --cache-dir "$$env/mypy" bench && \
+		shellcheck -x .ci/run scripts/*.sh packaging/debian/post* packaging/debian/pre*
+
+clean: ## remove what was built
+	rm -rf bin dist

@@ -1,0 +1,46 @@
+#!/usr/bin/env bash
+# Usage: tool.sh kafka|jaeger|golangci-lint|python
+# Fetches or builds a pinned tool unless it is cached, and prints its path:
+# a folder of jars for kafka, a virtual environment for python, else a program.
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+# Each recipe makes $out. The path holds the version, so a new pin is a new path.
+kafka() {
+	need mvn "Kafka's jars come through Maven"
+	mvn -q -B -f "$root/scripts/kafka/pom.xml" dependency:copy-dependencies -DoutputDirectory="$out"
+}
+
+# A scratch module keeps the tool's dependencies out of our go.mod.
+go_tool() (
+	scratch=$(mktemp -d)
+	trap 'rm -rf "$scratch"' EXIT
+	cd "$scratch"
+	go mod init scratch
+	go get -tool "$1@$2"
+	CGO_ENABLED=0 go build -o "$out" "$1"
+)
+
+python() {
+	python3 -m venv "$out"
+	"$out/bin/pip" install --quiet --disable-pip-version-check -r "$root/scripts/requirements.txt"
+}
+
+digest() { cksum <"$root/scripts/$1" | cut -d' ' -f1; }
+
+case ${1:-} in
+kafka) version=$(digest kafka/pom.xml) recipe=(kafka) ;;
+jaeger) version=v1.75.0 recipe=(go_tool github.com/jaegertracing/jaeger/cmd/jaeger "$version") ;;
+golangci-lint) version=v2.15.0 recipe=(go_tool github.com/golangci/golangci-lint/v2/cmd/golangci-lint "$version") ;;
+python) version=$(digest requirements.txt) recipe=(python) ;;
+*) die "usage: tool.sh kafka|jaeger|golangci-lint|python" ;;
+esac
+
+out=$tools/$1-$version
+if [[ ! -e $out.done || ! -e $out ]]; then
+	echo "Getting $1. This happens once, and can take some minutes." >&2
+	rm -rf "$out"
+	"${recipe[@]}" >&2
+	touch "$out.done"
+fi
+echo "$out"

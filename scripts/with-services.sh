@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# Usage: with-services.sh COMMAND...
+# Starts Kafka and Jaeger on free loopback ports, runs COMMAND with the
+# variables that internal/testenv reads, and stops them.
+# shellcheck source=scripts/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+"$root/scripts/tool.sh" kafka >/dev/null
+"$root/scripts/tool.sh" jaeger >/dev/null
+read -r kafka controller otlp query grpc < <(free_ports 5)
+dir=$(mktemp -d)
+
+"$root/scripts/kafka.sh" "$dir/kafka" "$kafka" "$controller" >"$dir/kafka.log" 2>&1 &
+kafka_pid=$!
+"$root/scripts/jaeger.sh" "$otlp" "$query" "$grpc" >"$dir/jaeger.log" 2>&1 &
+jaeger_pid=$!
+trap '{ kill -9 $kafka_pid $jaeger_pid || true; wait; } 2>/dev/null; rm -rf "$dir"' EXIT
+
+await_port "$kafka" $kafka_pid || die "Kafka did not start: $(cat "$dir/kafka.log")"
+await_port "$query" $jaeger_pid || die "Jaeger did not start: $(cat "$dir/jaeger.log")"
+await_port "$otlp" $jaeger_pid || die "Jaeger did not start: $(cat "$dir/jaeger.log")"
+
+export REBLOCK_TEST_KAFKA=127.0.0.1:$kafka
+export REBLOCK_TEST_JAEGER_OTLP=http://127.0.0.1:$otlp REBLOCK_TEST_JAEGER_QUERY=http://127.0.0.1:$query
+"$@"
