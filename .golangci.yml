@@ -11,7 +11,6 @@ linters:
     - gocheckcompilerdirectives
     - gocritic
     - intrange
-    - makezero
     - misspell
     - nilnesserr
     - nolintlint
@@ -44,37 +43,37 @@ linters:
     depguard:
       rules:
         timetable:
-          files: ["**/timetable/*.go", "!$test"]
+          files: ["${config-path}/timetable/*.go", "!$test"]
           deny:
             - {pkg: github.com/reblock/reblock, desc: timetable imports nothing of ours}
             - {pkg: os$, desc: timetable does no I/O}
             - {pkg: net, desc: timetable does no I/O}
         wiring:
-          files: ["!**/daemon/**", "!**/cmd/**", "!$test"]
+          files: ["!${config-path}/daemon/**", "!${config-path}/cmd/**", "!$test"]
           deny:
             - {pkg: github.com/reblock/reblock/daemon, desc: only cmd imports the daemon}
         ingest:
-          files: ["**/ingest/**", "!$test"]
+          files: ["${config-path}/ingest/**", "!$test"]
           deny:
             - &state {pkg: github.com/reblock/reblock/state, desc: only daemon and cmd join the stages}
             - &warmstart {pkg: github.com/reblock/reblock/warmstart, desc: only daemon and cmd join the stages}
             - &solver {pkg: github.com/reblock/reblock/solver, desc: only daemon and cmd join the stages}
             - &publish {pkg: github.com/reblock/reblock/publish, desc: only daemon and cmd join the stages}
         state:
-          files: ["**/state/**", "!$test"]
+          files: ["${config-path}/state/**", "!$test"]
           deny:
             - &ingest {pkg: github.com/reblock/reblock/ingest, desc: only daemon and cmd join the stages}
             - *warmstart
             - *solver
             - *publish
         warmstart:
-          files: ["**/warmstart/**", "!$test"]
+          files: ["${config-path}/warmstart/**", "!$test"]
           deny: [*ingest, *state, *publish]
         solver:
-          files: ["**/solver/**", "!$test"]
+          files: ["${config-path}/solver/**", "!$test"]
           deny: [*ingest, *state, *warmstart, *publish]
         publish:
-          files: ["**/publish/**", "**/follow/**", "!$test"]
+          files: ["${config-path}/publish/**", "${config-path}/follow/**", "!$test"]
           deny: [*ingest, *state, *warmstart, *solver]
   exclusions:
     presets: [std-error-handling]

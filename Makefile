@@ -33,7 +33,7 @@ jaeger: ## Jaeger on 127.0.0.1: OTLP/HTTP on 4318, the query API on 16686
 bench: highs ## measure every target and rewrite docs/benchmarks.md (ONLY=section,section)
 	go run ./bench -only '$(ONLY)'
 
-dist: highs ## tarballs and Debian packages in dist/ (PLATFORMS=linux/amd64)
+dist: build ## tarballs and Debian packages in dist/ (PLATFORMS=linux/amd64)
 	scripts/dist.sh '$(VERSION)' $(PLATFORMS)
 
 lint: ## go vet, golangci-lint, ruff, mypy and shellcheck

@@ -33,3 +33,13 @@ await_port() {
 	done
 	return 1
 }
+
+# stop_jobs ends what this shell left running in the background.
+stop_jobs() {
+	local pid
+	for pid in $(jobs -p); do
+		# Under `set -m` a job is a process group, and its children go with it.
+		kill -9 -- "-$pid" 2>/dev/null || kill -9 "$pid" 2>/dev/null || true
+	done
+	wait 2>/dev/null
+}

@@ -14,7 +14,7 @@ dir=$(mktemp -d)
 kafka_pid=$!
 "$root/scripts/jaeger.sh" "$otlp" "$query" "$grpc" >"$dir/jaeger.log" 2>&1 &
 jaeger_pid=$!
-trap '{ kill -9 $kafka_pid $jaeger_pid || true; wait; } 2>/dev/null; rm -rf "$dir"' EXIT
+trap 'stop_jobs 2>/dev/null; rm -rf "$dir"' EXIT
 
 await_port "$kafka" $kafka_pid || die "Kafka did not start: $(cat "$dir/kafka.log")"
 await_port "$query" $jaeger_pid || die "Jaeger did not start: $(cat "$dir/jaeger.log")"
