@@ -69,6 +69,12 @@ func Kafka(t testing.TB) string {
 	return service(t, "REBLOCK_TEST_KAFKA")
 }
 
+// KafkaLibs returns the folder of Kafka's jars, which include the Java client.
+func KafkaLibs(t testing.TB) string {
+	t.Helper()
+	return service(t, "REBLOCK_TEST_KAFKA_LIBS")
+}
+
 // Jaeger returns the base URLs of a real Jaeger's OTLP/HTTP receiver and of its query API.
 func Jaeger(t testing.TB) (otlp, query string) {
 	t.Helper()
