@@ -1,0 +1,98 @@
+package edits
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"go.opentelemetry.io/otel/propagation"
+
+	"github.com/reblock/reblock/internal/broker"
+)
+
+const (
+	labelHeader = "reblock-label"
+	// fileHeader, followed by a file's name, lists the file's parts.
+	fileHeader = "reblock-file-"
+)
+
+// Write puts an event on its timetable's partition, with the trace that ctx is in.
+func Write(ctx context.Context, c *broker.Client, e *Event) error {
+	partition := c.Home(broker.Edits, e.Timetable)
+	write := func(r broker.Record) (int64, error) {
+		r.Key = e.Timetable
+		return c.Write(ctx, broker.Edits, partition, r)
+	}
+	value, err := encode(e)
+	if err != nil {
+		return err
+	}
+	headers := map[string]string{}
+	propagation.TraceContext{}.Inject(ctx, propagation.MapCarrier(headers))
+	if e.Label != "" {
+		headers[labelHeader] = e.Label
+	}
+	for name, data := range e.Files {
+		if headers[fileHeader+name], err = broker.Split(data, write); err != nil {
+			return err
+		}
+	}
+	if len(value) > broker.MaxValue {
+		if headers[broker.PartsHeader], err = broker.Split(value, write); err != nil {
+			return err
+		}
+		value = []byte{}
+	}
+	_, err = write(broker.Record{Value: value, Headers: headers})
+	return err
+}
+
+// encode leaves an event as plain JSON unless it is too large for one record.
+func encode(e *Event) ([]byte, error) {
+	value, err := json.Marshal(&e.Edit)
+	if err != nil || len(value) <= broker.MaxValue {
+		return value, err
+	}
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	_, err = w.Write(value)
+	err = errors.Join(err, w.Close())
+	return packed.Bytes(), err
+}
+
+// Read turns a record of the edits topic into an event, or nil for a part of
+// one. A fault of the record is the event's Malformed; an error is Kafka's.
+func Read(ctx context.Context, c *broker.Client, partition int, r broker.Record) (*Event, error) {
+	if _, part := r.Headers[broker.PartHeader]; part {
+		return nil, nil
+	}
+	joined := map[string][]byte{broker.PartsHeader: r.Value}
+	var unreadable error
+	for _, header := range []string{broker.PartsHeader, fileHeader + FeedFile, fileHeader + FolderFile, fileHeader + StartFile} {
+		if list, found := r.Headers[header]; found {
+			data, err := c.Join(ctx, broker.Edits, partition, list, r.Offset, MaxSize)
+			if errors.Is(err, broker.ErrParts) {
+				unreadable = fmt.Errorf("header %s: %w", header, err)
+			} else if err != nil {
+				return nil, err
+			}
+			joined[header] = data
+		}
+	}
+	e := Parse(joined[broker.PartsHeader], r.Key)
+	if unreadable != nil {
+		e.Malformed = unreadable
+	}
+	e.Offset, e.Time, e.Headers = r.Offset, r.Time, r.Headers
+	e.Label, e.Files = fmt.Sprintf("%.300s", r.Headers[labelHeader]), map[string][]byte{}
+	for header, data := range joined {
+		if name, isFile := strings.CutPrefix(header, fileHeader); isFile {
+			e.Files[name] = data
+		}
+	}
+	return e, nil
+}
