@@ -1,0 +1,117 @@
+// Keeps our chart, the agency's and the load curve on one time axis, and zooms it.
+
+import { $, button, el, fill } from "../dom.js";
+import { seconds } from "../format.js";
+import { shown, store, update, watch } from "../store.js";
+import { Gantt } from "./gantt.js";
+import { useKeyboard } from "./keyboard.js";
+import { agencyRows, changedBlocks, scheduleRows, span } from "./layout.js";
+import { curves, drawLoad } from "./load.js";
+import { usePointer } from "./pointer.js";
+import { LABEL_WIDTH, labelWidth } from "./row.js";
+import { hideTip } from "./tooltip.js";
+
+// The closest zoom, in pixels a second.
+const LARGEST_SCALE = 0.25;
+
+let ours, agency, veil;
+// scale is in pixels a second: 0 fits the day, and null is not chosen yet.
+let scale = null;
+
+export function startBoard() {
+  ours = new Gantt($("#chart"), true);
+  agency = new Gantt($("#agency-chart"), false);
+  for (const [gantt, other] of [[ours, agency], [agency, ours]]) {
+    usePointer(gantt);
+    useKeyboard(gantt);
+    gantt.node.addEventListener("scroll", () => follow(gantt, other), { passive: true });
+    gantt.node.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      zoom(2 ** (-event.deltaY / 300), event.clientX - gantt.node.getBoundingClientRect().left);
+    }, { passive: false });
+  }
+  let width;
+  new ResizeObserver(() => width !== (width = ours.node.clientWidth) && draw()).observe(ours.node);
+  watch(["schedule", "timetable", "filter", "draft", "preview", "showPreview", "showAgency", "agency", "change"], draw);
+  watch(["selection", "showAgency"], reveal);
+  watch(["change"], flash);
+}
+
+// zoom keeps the time under x, in pixels from the chart's left edge, where it is. A factor of 0 fits the day.
+export function zoom(factor, x = (ours.node.clientWidth + LABEL_WIDTH) / 2) {
+  if (!ours.axis) return;
+  const time = timeAt(x);
+  scale = Math.min(ours.axis.scale * factor, LARGEST_SCALE);
+  draw();
+  ours.node.scrollLeft = ours.x(time) - x;
+  hideTip();
+}
+
+const timeAt = (x) => ours.axis.start + (ours.node.scrollLeft + x - LABEL_WIDTH) / ours.axis.scale;
+
+function follow(leader, other) {
+  if (store.showAgency && other.node.scrollLeft !== leader.node.scrollLeft) other.node.scrollLeft = leader.node.scrollLeft;
+  veil?.(timeAt(LABEL_WIDTH), timeAt(ours.node.clientWidth));
+}
+
+function draw() {
+  const schedule = shown();
+  const width = ours.node.clientWidth;
+  if (!schedule || !store.timetable || !width) return;
+  const day = span(schedule);
+  const fit = (width - LABEL_WIDTH) / (day.end - day.start);
+  const first = scale === null;
+  scale ??= Math.min(legibleScale(), 3 * fit);
+  if (scale <= fit) scale = 0;
+  const axis = { ...day, scale: scale || fit };
+  const { depot } = store.filter;
+  const load = curves(schedule.blocks.filter((block) => !depot || block.depot === depot));
+  const rows = scheduleRows(schedule);
+  const goTo = (time) => (ours.node.scrollLeft = ours.x(time) - (width + LABEL_WIDTH) / 2);
+  const leftmost = ours.axis && ours.axis.start !== axis.start && timeAt(LABEL_WIDTH);
+  ours.show(rows, axis, changedBlocks(), load.peak.time);
+  if (leftmost) ours.node.scrollLeft = ours.x(leftmost) - LABEL_WIDTH;
+  agency.node.hidden = !store.showAgency;
+  agency.show(store.showAgency ? agencyRows() : [], axis, new Set());
+  veil = drawLoad(load, day, width, goTo);
+  if (first && load.peak.n) goTo(load.peak.time);
+  follow(ours, agency);
+  drawNotice(rows, schedule);
+  if (first) performance.mark("chart drawn");
+}
+
+// legibleScale is the least at which two trips in three have room for their line's name.
+function legibleScale() {
+  const needs = store.timetable.trips.map((t) => labelWidth(t.line) / Math.max(60, seconds(t.arrive) - seconds(t.depart)));
+  return needs.sort((a, b) => a - b)[Math.floor((needs.length * 2) / 3)] ?? 0;
+}
+
+function drawNotice(rows, schedule) {
+  if (rows.length) return fill($("#chart-notice"));
+  fill($("#chart-notice"), schedule.blocks.length
+    ? [el("p", null, "No block passes these filters."), button("Show all blocks", clearFilter)]
+    : el("p", null, "This timetable has no trips yet."));
+}
+
+function clearFilter() {
+  update({ filter: { line: "", depot: "", only: "" } });
+}
+
+function reveal(changed) {
+  const { selection } = store;
+  if (changed.has("selection") && selection && !ours.find(selection) && Object.values(store.filter).some(Boolean)) {
+    clearFilter();
+    draw();
+  }
+  for (const gantt of store.showAgency ? [agency, ours] : [ours]) {
+    gantt.mark();
+    gantt.reveal(selection);
+  }
+}
+
+// flash lights the changed rows for a moment. Their marks stay until the next edit.
+function flash() {
+  if (!store.change || matchMedia("(prefers-reduced-motion)").matches) return;
+  ours.node.animate({ "--glow": ["70%", "14%"] }, { duration: 2000, easing: "ease-in" });
+}

@@ -1,0 +1,96 @@
+// Draws one row of the chart.
+
+import { el } from "../dom.js";
+import * as draft from "../draft.js";
+import { clock, signed } from "../format.js";
+import { shown, store } from "../store.js";
+import { onLine, plannedLeg } from "./layout.js";
+
+// These two agree with chart.css.
+export const ROW_HEIGHT = 28;
+export const LABEL_WIDTH = 84;
+
+// labelWidth is the room in pixels that a trip needs to show its line.
+export const labelWidth = (line) => 6.2 * Math.min(line.length, 6) + 3;
+
+// legAt maps each drawn leg's element to its leg.
+export const legAt = new WeakMap();
+
+// paint gives a node its line's colour. Steps of the golden angle keep neighbouring lines apart.
+export function paint(node, line) {
+  const index = store.timetable.lineIndex.get(line) ?? store.timetable.lineIndex.size;
+  node.style.setProperty("--hue", (250 + index * 137.508) % 360);
+  node.style.setProperty("--tier", index % 3);
+  return node;
+}
+
+// drawRow lays a row's legs on an axis, {start, scale}, whose scale is in pixels a second.
+export function drawRow(row, axis, { editable, changed }) {
+  if (row.heading) {
+    return el("div.row.heading", { role: "row" },
+      el("div", { role: "rowheader" }, el("b", null, row.heading), el("span", null, row.note)));
+  }
+  const node = el("div.row", { role: "row", "data-block": row.block?.id }, drawLabel(row));
+  if (row.block && changed.has(row.block.id)) node.classList.add(store.preview?.schedule ? "would-change" : "changed");
+  if (row.label) node.append(place(el("div.wait"), { start: row.legs[0].start, end: row.legs.at(-1).end }, axis));
+  for (const leg of row.legs) {
+    if (leg.kind === "trip") node.append(...drawTrip(leg, axis, editable && shown() === store.schedule));
+    else if (leg.end > leg.start) node.append(drawEmpty(leg, axis));
+  }
+  return node;
+}
+
+function drawLabel({ label, block }) {
+  const locked = block && draft.isLocked(block.id);
+  return el("div.label", { role: "rowheader", "aria-label": block && `Block ${label}${locked ? ", locked" : ""}` },
+    el("span", null, label), locked && el("i.icon.lock"));
+}
+
+function drawEmpty(leg, axis) {
+  const roomy = leg.kind === "stay" && (leg.end - leg.start) * axis.scale > 60;
+  const node = place(el(`div.leg.${leg.kind}`, { "aria-hidden": "true" }, roomy && el("span", null, "depot")), leg, axis);
+  legAt.set(node, leg);
+  return node;
+}
+
+function drawTrip(leg, axis, withDraft) {
+  const trip = (withDraft ? draft.trip(leg.trip) : store.timetable.tripById.get(leg.trip) ?? draft.trip(leg.trip)) ?? { line: "" };
+  const node = bar(leg, trip.line, axis);
+  const nodes = [node];
+  node.setAttribute("role", "gridcell");
+  node.setAttribute("aria-label", `Trip ${leg.trip}, line ${trip.line}, ${clock(leg.start)} to ${clock(leg.end)}` +
+    (leg.shift ? `, shifted ${signed(leg.shift)} min: ${leg.reason}` : ""));
+  node.classList.toggle("pinned", isPinned(trip));
+  node.classList.toggle("dim", !onLine(leg));
+  node.classList.toggle("unassigned", leg.unassigned !== undefined);
+  node.classList.toggle("ghost", Boolean(leg.added));
+  if (leg.shift) {
+    node.classList.add("shifted");
+    node.append(el("span.shift", null, signed(leg.shift)));
+  }
+  if (withDraft && !leg.added && store.draft?.trips.has(leg.trip)) {
+    node.classList.add(draft.isDeleted(leg.trip) ? "deleted" : "left");
+    const moved = !draft.isDeleted(leg.trip) && plannedLeg(trip, { drafted: true });
+    if (moved && moved.start <= moved.end) {
+      nodes.push(bar(moved, trip.line, axis));
+      nodes[1].classList.add("ghost");
+      nodes[1].classList.toggle("pinned", isPinned(trip));
+    }
+  }
+  return nodes;
+}
+
+export const isPinned = (trip) => trip.shifts?.length === 1 && trip.shifts[0] === 0;
+
+function bar(leg, line, axis) {
+  const fits = (leg.end - leg.start) * axis.scale >= labelWidth(line);
+  const node = el("div.leg.trip", { "data-trip": leg.trip }, fits && el("span.line", null, line));
+  legAt.set(node, leg);
+  return paint(place(node, leg, axis), line);
+}
+
+function place(node, { start, end }, axis) {
+  node.style.left = `${LABEL_WIDTH + (start - axis.start) * axis.scale}px`;
+  node.style.width = `${(end - start) * axis.scale}px`;
+  return node;
+}

@@ -1,0 +1,48 @@
+// Questions and messages that interrupt: dialogs, and the banner under the header.
+
+import { $, button, el, fill } from "./dom.js";
+
+// problem shows an error, with each fault that the daemon found.
+export function problem(title, error) {
+  const faults = error.problems?.slice(0, 20) ?? [];
+  const more = (error.problems?.length ?? 0) - faults.length;
+  return el("div.problem", { role: "alert" }, el("b", null, title), faults.length
+    ? el("ul", null,
+      faults.map(({ path, message }) => el("li", null, path && [el("code", null, path), " "], message)),
+      more > 0 && el("li", null, `and ${more} more`))
+    : el("p", null, error.message));
+}
+
+// ask shows a form until act succeeds or the user gives up. An error of act's is shown in the form.
+export function ask({ title, body, verb, act, required = false }) {
+  const failure = el("div", { hidden: true });
+  const submit = el("button.primary", null, verb);
+  const dialog = el("dialog", { "aria-label": title, closedby: required ? "none" : null, onclose: () => dialog.remove() },
+    el("form", { onsubmit }, el("h2", null, title), body, failure,
+      el("div.buttons", null, submit, !required && button("Cancel", () => dialog.close()))));
+  async function onsubmit(event) {
+    event.preventDefault();
+    submit.disabled = true;
+    try {
+      await act();
+      dialog.close();
+    } catch (error) {
+      fill(failure, problem("That did not work.", error));
+      failure.hidden = false;
+    }
+    submit.disabled = false;
+  }
+  document.body.append(dialog);
+  dialog.showModal();
+  dialog.querySelector("input")?.select();
+}
+
+const banners = new Map();
+
+// banner shows one message for each topic, and with no text takes it away.
+export function banner(topic, text, { kind = "problem", dismiss = false } = {}) {
+  if (banners.get(topic)?.firstChild.textContent === text) return;
+  banners.delete(topic);
+  if (text) banners.set(topic, el(`div.${kind}`, null, el("span", null, text), dismiss && button("Dismiss", () => banner(topic))));
+  fill($("#banner"), [...banners.values()]);
+}

@@ -1,0 +1,49 @@
+// What the panel shows while nothing is selected: the trips that need a look, and the keys.
+
+import { el, facts } from "../dom.js";
+import { count, number, signed } from "../format.js";
+import { store } from "../store.js";
+import { lineChip, link } from "./parts.js";
+
+const LONGEST_LIST = 200;
+
+const keys = [
+  ["← ↑ → ↓", "walk the trips"],
+  ["Shift ← →", "move a trip by a minute"],
+  ["Enter", "edit; in a form, save"],
+  ["Delete", "delete a trip"],
+  ["Esc", "back to the chart"],
+  ["/", "find a trip"],
+  ["+ − 0", "zoom, or Ctrl and the wheel"],
+  ["Ctrl S", "save"],
+];
+
+export function overview(schedule) {
+  const { trips, source } = store.timetable;
+  const shifted = schedule.blocks.flatMap((block) => block.legs.filter((leg) => leg.shift));
+  const date = source?.date?.replace(/(\d{4})(\d\d)(\d\d)/, "$1-$2-$3");
+  return [
+    el("div", null,
+      el("h2", null, `${count(trips.length, "trip")} on ${count(store.timetable.lineIndex.size, "line")}`),
+      el("p.faint", null, date && `Service of ${date}. `, "Click a trip to edit it, or drag it to a new time. Click a block's name to lock it.")),
+    schedule.notes?.map((note) => el("p.note", null, note)),
+    tripList("unassigned", "Unassigned trips", schedule.unassigned),
+    tripList("shifted", "Shifted trips", shifted),
+    source?.notes?.length > 0 && el("details", { open: true }, el("summary", null, "What the import assumed"),
+      el("ul", null, source.notes.map((note) => el("li.faint", null, note)))),
+    el("div", null, el("h3", null, "Keys"), facts(keys.map(([key, what]) => [el("kbd", null, key), what]))),
+  ];
+}
+
+function tripList(id, heading, entries) {
+  return entries.length > 0 && el("div", null,
+    el("h3", { id, tabindex: -1 }, `${heading} (${number(entries.length)})`),
+    el("ul.entries", null,
+      entries.slice(0, LONGEST_LIST).map(({ trip, shift, reason }) => {
+        const planned = store.timetable.tripById.get(trip);
+        return el("li", null,
+          el("div", null, lineChip(planned?.line), " ", link({ trip }), ` ${planned?.depart ?? ""} `, shift !== undefined && el("b", null, `${signed(shift)} min`)),
+          el("small", null, reason));
+      }),
+      entries.length > LONGEST_LIST && el("li.faint", null, `The chart shows the other ${number(entries.length - LONGEST_LIST)}.`)));
+}

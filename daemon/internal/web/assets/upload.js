@@ -1,0 +1,98 @@
+// Makes a timetable of a dropped file: read its dates, ask, import, open.
+
+import { pageOf, route, upload } from "./api.js";
+import { problem } from "./dialog.js";
+import { $, el, field, fill, option } from "./dom.js";
+import { count } from "./format.js";
+import { nameTaken } from "./header.js";
+
+// The import's rarer parameters. Those that narrow a feed also change its dates.
+const more = [
+  { name: "depot", label: "Depots", hint: "ID=LAT,LON or ID=STOP, then :CAPACITY. Put ; between them. With none, one is assumed.", list: true },
+  { name: "route", label: "Only these routes", hint: "Ids or short names, with ; between them.", list: true, narrows: true },
+  { name: "agency", label: "Only these agencies", list: true, narrows: true },
+  { name: "mode", label: "Modes", hint: "bus, unless you name others.", list: true, narrows: true },
+  { name: "folder", label: "Folder", hint: "If the zip holds several feeds.", narrows: true },
+  { name: "sheet", label: "Sheet", hint: "If the workbook has several." },
+  { name: "encoding", label: "Encoding", hint: "Such as windows-1252." },
+];
+
+export function startUpload() {
+  $("#file").addEventListener("change", ({ target }) => {
+    if (target.files.length) offer(target.files[0]);
+    // So that choosing the same file again, once mended, counts as a change.
+    target.value = "";
+  });
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(type, (event) => {
+      if (!event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      $("#drop").classList.toggle("over", type === "dragover");
+      if (type === "drop" && event.dataTransfer.files.length) offer(event.dataTransfer.files[0]);
+    });
+  }
+}
+
+function dayName(date) {
+  const day = new Date(date.slice(0, 4), date.slice(4, 6) - 1, date.slice(6));
+  return day.toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short", year: "numeric" });
+}
+
+function offer(file) {
+  const name = el("input", { id: "import-name", value: file.name.replace(/(\.[a-z]{3,4})?(\.gz)?$/i, ""), required: true });
+  const date = el("select", { id: "import-date" });
+  const dateField = field("Service date", date);
+  const shifts = el("select", { id: "import-shifts" },
+    option("", "As in the file, or none"), option("-1,0,1", "Up to 1 minute"), option("-2,0,2", "2 minutes either way"), option("-4,-2,0,2,4", "Up to 4 minutes"));
+  const layover = el("input", { id: "import-layover", type: "number", min: 0, step: "any", placeholder: "As in the file, or 0" });
+  const keep = el("input", { type: "checkbox", id: "import-keep" });
+  const extras = more.map((m) => ({ ...m, input: el("input", { id: `import-${m.name}`, onchange: m.narrows && readDates }) }));
+  const submit = el("button.primary", { id: "import-go" }, "Import and solve");
+  const status = el("div.stack", { id: "import-status", role: "status" });
+  const values = (some) => Object.fromEntries(some.map((m) => [m.name, m.list ? m.input.value.split(";").map((v) => v.trim()) : m.input.value.trim()]));
+
+  // send shows the upload's progress, then what the daemon is doing with it.
+  async function send(method, path, query, doing, then) {
+    const [bar, label] = [el("progress", { value: 0 }), el("span", null, `Sending ${file.name}…`)];
+    fill(status, label, bar);
+    submit.disabled = true;
+    try {
+      then(await upload(method, path, query, file, (share) => {
+        bar.value = share;
+        if (share < 1) return;
+        bar.removeAttribute("value");
+        label.textContent = doing;
+      }).catch(nameTaken(name.value.trim())));
+    } catch (error) {
+      fill(status, problem(`${file.name} was not imported.`, error));
+    }
+    submit.disabled = false;
+  }
+
+  function readDates() {
+    return send("POST", "v1/feeds/dates", values(extras.filter((m) => m.narrows)), "Reading its calendar…", ({ days, default: usual }) => {
+      const chosen = days.some((day) => day.date === date.value) ? date.value : usual;
+      fill(date, days.map((day) => option(day.date, `${dayName(day.date)} · ${count(day.trips, "trip")}${day.date === usual ? " (suggested)" : ""}`)));
+      date.value = chosen;
+      dateField.hidden = !days.length;
+      fill(status);
+    });
+  }
+
+  function onsubmit(event) {
+    event.preventDefault();
+    const id = name.value.trim();
+    const query = { base_revision: 0, date: date.value, shifts: shifts.value, min_layover: layover.value, keep_blocks: keep.checked || null, ...values(extras) };
+    send("PUT", route("", id), query, "Reading its trips…", () => location.assign(`${pageOf(id)}#agency`));
+  }
+
+  dateField.hidden = true;
+  fill($("#import"), el("form", { onsubmit },
+    el("h3", null, file.name),
+    el("div.pair", null, field("Name", name), dateField, field("Trips may shift", shifts), field("Least layover, minutes", layover)),
+    el("label.check", null, keep, "Start from the agency's own blocks, and propose only worthwhile changes"),
+    el("details", null, el("summary", null, "Depots, filters and more"), el("div.pair", null, extras.map((m) => field(m.label, m.input, m.hint)))),
+    status, el("div.buttons", null, submit)));
+  name.focus();
+  readDates();
+}
