@@ -1,0 +1,87 @@
+package state
+
+import (
+	"bytes"
+	"encoding/json"
+	"strconv"
+	"unicode/utf8"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/reblock/reblock/internal/message"
+)
+
+// Unsent reports whether a timetable's latest publication is in the outbox.
+// There is never more than one: the next waits until this one is sent.
+func (s *Store) Unsent(id string) (unsent bool, err error) {
+	if err = s.Flush(); err != nil {
+		return false, err
+	}
+	err = s.db.View(func(tx *bolt.Tx) error {
+		unsent = get(tx.Bucket([]byte("outbox")), id) != nil
+		return nil
+	})
+	return unsent, err
+}
+
+// Sent takes a publication out of the outbox.
+func (s *Store) Sent(id string, sequence int64) {
+	s.later(func(tx *bolt.Tx) error {
+		if outbox := tx.Bucket([]byte("outbox")); string(get(outbox, id)) == number(sequence) {
+			return outbox.Delete([]byte(id))
+		}
+		return nil
+	})
+}
+
+func (s *Store) later(remove func(*bolt.Tx) error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.sent = append(s.sent, remove)
+}
+
+func (w *writer) reject(partition int, o *outcome) {
+	e := o.event
+	r := message.Reject{Timetable: e.Timetable, ID: e.ID, Code: o.Code, Reason: o.Reason, Problems: o.Problems, Partition: partition, Offset: e.Offset}
+	if o.Code == message.Stale {
+		r.Revision = &o.Revision
+	}
+	// Nested, an event past the encoder's depth would make the reject unwritable.
+	if json.Valid(e.Text) && utf8.Valid(e.Text) && bytes.Count(e.Text, []byte("["))+bytes.Count(e.Text, []byte("{")) < 5000 {
+		r.Event = e.Text
+	} else {
+		r.Text = string(e.Text)
+	}
+	w.putJSON(w.bucket("partitions", strconv.Itoa(partition), "rejects"), number(e.Offset), r)
+}
+
+// SendRejects hands a partition's rejects to send, in order, and then takes
+// them out of the outbox.
+func (s *Store) SendRejects(partition int, send func(timetable string, reject []byte) error) error {
+	bucket := func(tx *bolt.Tx) *bolt.Bucket {
+		return sub(tx.Bucket([]byte("partitions")), strconv.Itoa(partition), "rejects")
+	}
+	var rejects [][]byte
+	err := s.db.View(func(tx *bolt.Tx) error {
+		return each(bucket(tx), func(_, value []byte) error {
+			rejects = append(rejects, bytes.Clone(value))
+			return nil
+		})
+	})
+	if err != nil || len(rejects) == 0 {
+		return err
+	}
+	var r struct {
+		Timetable string
+		Offset    int64
+	}
+	for _, reject := range rejects {
+		if err := json.Unmarshal(reject, &r); err != nil {
+			return err
+		}
+		if err := send(r.Timetable, reject); err != nil {
+			return err
+		}
+	}
+	return s.update(func(w *writer) { w.trim(bucket(w.tx), r.Offset) })
+}

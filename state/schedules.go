@@ -1,0 +1,98 @@
+package state
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/reblock/reblock/timetable"
+)
+
+const keptSchedules = 50
+
+// Publication is a schedule as it was published, or a timetable's deletion.
+type Publication struct {
+	Sequence int64     `json:"sequence"`
+	Revision int64     `json:"revision"`
+	Time     time.Time `json:"time"`
+	Deleted  bool      `json:"deleted,omitempty"`
+
+	Settled      bool    `json:"settled"`
+	Status       string  `json:"status"`
+	Vehicles     int     `json:"vehicles"`
+	Cost         float64 `json:"cost"`
+	BlocksIssued int     `json:"blocks_issued"`
+	// Effect is the difference from the publication before.
+	Effect *timetable.Effect `json:"effect"`
+	// EditEffect is the difference from before the revision's edit. It is nil
+	// for a publication that no edit asked for.
+	EditEffect *timetable.Effect `json:"edit_effect,omitempty"`
+	// Trace holds the headers that carry on its trace.
+	Trace map[string]string `json:"trace,omitempty"`
+
+	// Packed is all of the above and the schedule, as stored.
+	Packed []byte `json:"-"`
+}
+
+// Publish stores a publication with its schedule's JSON, and fills in
+// p.Packed. With outbox, it also stays in the outbox until Sent.
+func (s *Store) Publish(id string, p *Publication, schedule []byte, outbox bool) error {
+	head, err := json.Marshal(p)
+	if err != nil {
+		return err
+	}
+	p.Packed = packer().EncodeAll(schedule, append(head, '\n'))
+	return s.update(func(w *writer) { w.publish(id, p, outbox) })
+}
+
+func (w *writer) publish(id string, p *Publication, outbox bool) {
+	b := w.bucket("timetables", id)
+	schedules := w.under(b, "schedules")
+	if p.Deleted {
+		w.trim(schedules, p.Sequence)
+	} else {
+		w.trim(schedules, p.Sequence-keptSchedules)
+		w.noteEffect(b, p)
+	}
+	w.putLarge(schedules, number(p.Sequence), p.Packed)
+	if outbox {
+		w.put(w.bucket("outbox"), id, []byte(number(p.Sequence)))
+	}
+}
+
+// Publication returns a recent publication by its sequence, or the latest for
+// 0. It is nil if there is none.
+func (s *Store) Publication(id string, sequence int64) (*Publication, error) {
+	var packed []byte
+	err := s.db.View(func(tx *bolt.Tx) error {
+		schedules, key := at(tx, id, "schedules"), []byte(number(sequence))
+		if schedules != nil && sequence == 0 {
+			key, _ = schedules.Cursor().Last()
+		}
+		packed = bytes.Clone(getLarge(schedules, string(key)))
+		return nil
+	})
+	if err != nil || packed == nil {
+		return nil, err
+	}
+	return ParsePublication(packed)
+}
+
+// ParsePublication reads Publication.Packed.
+func ParsePublication(packed []byte) (*Publication, error) {
+	head, _, found := bytes.Cut(packed, []byte("\n"))
+	if !found {
+		return nil, errors.New("a stored schedule is damaged")
+	}
+	p := &Publication{Packed: packed}
+	return p, json.Unmarshal(head, p)
+}
+
+// Schedule unpacks the schedule's JSON.
+func (p *Publication) Schedule() ([]byte, error) {
+	_, packed, _ := bytes.Cut(p.Packed, []byte("\n"))
+	return unpack(packed)
+}
