@@ -1,0 +1,6 @@
+package rig
+
+import "syscall"
+
+// dieWithParent leaves nothing running after a test that times out.
+func dieWithParent() *syscall.SysProcAttr { return &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL} }
