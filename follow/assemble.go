@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/reblock/reblock/internal/broker"
+	"github.com/reblock/reblock/internal/message"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -24,21 +25,9 @@ type followed struct {
 	// sequence is the highest handed over. It outlives a deletion.
 	sequence int64
 	// blocks holds those of last, and every version written since.
-	blocks map[version]storedBlock
+	blocks map[message.BlockRef]message.Block
 	// unfinished is the newest summary, if some of its blocks are missing.
 	unfinished *broker.Record
-}
-
-// version names one content of one block.
-type version struct {
-	ID   string `json:"id"`
-	Hash string `json:"hash"`
-}
-
-type storedBlock struct {
-	timetable.Block
-	Sequence int64  `json:"sequence"`
-	Hash     string `json:"hash"`
 }
 
 func newAssembler(only []string) *assembler {
@@ -49,7 +38,7 @@ func (a *assembler) wants(id string) bool { return len(a.only) == 0 || slices.Co
 
 func (a *assembler) of(id string) *followed {
 	if a.followed[id] == nil {
-		a.followed[id] = &followed{blocks: map[version]storedBlock{}}
+		a.followed[id] = &followed{blocks: map[message.BlockRef]message.Block{}}
 	}
 	return a.followed[id]
 }
@@ -66,12 +55,12 @@ func decode(r broker.Record, v any) bool {
 // block takes a record of the blocks topic. Tombstones are not needed: the summaries say what is gone.
 func (a *assembler) block(r broker.Record) {
 	id := r.Key[:max(0, strings.LastIndexByte(r.Key, '/'))]
-	var b storedBlock
+	var b message.Block
 	if r.Value == nil || !a.wants(id) || !decode(r, &b) {
 		return
 	}
 	// A block can return to an earlier content. It is then kept for as long as its later version would be.
-	blocks, v := a.of(id).blocks, version{b.ID, b.Hash}
+	blocks, v := a.of(id).blocks, message.BlockRef{ID: b.ID, Hash: b.Hash}
 	b.Sequence = max(b.Sequence, blocks[v].Sequence)
 	blocks[v] = b
 }
@@ -84,34 +73,31 @@ func (a *assembler) summary(r broker.Record) (Update, bool) {
 		f.prune(nil)
 		return f.advance(r, nil)
 	}
-	var s struct {
-		timetable.Schedule
-		Versions []version `json:"blocks"`
-	}
+	var s message.Summary
 	if !decode(r, &s) || s.Sequence <= f.sequence {
 		return Update{}, false
 	}
-	s.Blocks = make([]timetable.Block, len(s.Versions))
-	for i, v := range s.Versions {
+	s.Schedule.Blocks = make([]timetable.Block, len(s.Blocks))
+	for i, v := range s.Blocks {
 		b, held := f.blocks[v]
 		if !held {
 			f.unfinished = &r
 			return Update{}, false
 		}
-		s.Blocks[i] = b.Block
+		s.Schedule.Blocks[i] = b.Block
 	}
 	f.sequence, f.unfinished = s.Sequence, nil
-	f.prune(s.Versions)
+	f.prune(s.Blocks)
 	return f.advance(r, &s.Schedule)
 }
 
 // prune drops the versions that no later summary can name.
-func (f *followed) prune(current []version) {
-	keep := make(map[version]bool, len(current))
+func (f *followed) prune(current []message.BlockRef) {
+	keep := make(map[message.BlockRef]bool, len(current))
 	for _, v := range current {
 		keep[v] = true
 	}
-	maps.DeleteFunc(f.blocks, func(v version, b storedBlock) bool { return b.Sequence <= f.sequence && !keep[v] })
+	maps.DeleteFunc(f.blocks, func(v message.BlockRef, b message.Block) bool { return b.Sequence <= f.sequence && !keep[v] })
 }
 
 func (f *followed) advance(r broker.Record, next *timetable.Schedule) (Update, bool) {
