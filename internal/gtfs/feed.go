@@ -1,0 +1,142 @@
+// Package gtfs reads the parts of a GTFS feed that blocking needs: its calendar,
+// routes, stops and trips, and where and when each trip starts and ends. Import
+// and export share it, so that both see the same trips.
+package gtfs
+
+import (
+	"archive/zip"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding"
+
+	"github.com/reblock/reblock/internal/unpack"
+)
+
+// Files are the files of a zip or a folder, by their paths with slashes.
+type Files map[string]func() (io.ReadCloser, error)
+
+// InZip lists the files of a zip.
+func InZip(entries map[string]*zip.File) Files {
+	files := make(Files, len(entries))
+	for name, entry := range entries {
+		files[name] = entry.Open
+	}
+	return files
+}
+
+// InFolder lists the files of a folder and of the folders directly in it.
+func InFolder(folder string) (Files, error) {
+	files := Files{}
+	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
+		switch {
+		case err != nil || name == ".":
+			return err
+		case entry.IsDir() && (unpack.Hidden(name) || strings.Contains(name, "/")):
+			return fs.SkipDir
+		case !entry.IsDir() && !unpack.Hidden(name):
+			files[name] = func() (io.ReadCloser, error) { return os.Open(filepath.Join(folder, filepath.FromSlash(name))) }
+		}
+		return nil
+	})
+	return files, err
+}
+
+// Feed is one feed.
+type Feed struct {
+	// Files holds the feed's own files. Those of the standard have lower-case names.
+	Files Files
+	// CodePage decodes the text that is not UTF-8.
+	CodePage encoding.Encoding
+	// Warnings say what was mended or passed over in the files read so far.
+	Warnings []string
+}
+
+// Find finds the feed among files: at the top, in a folder or in a zip of its
+// own. Where there are several, folder says which.
+func Find(files Files, folder string) (*Feed, error) {
+	place, err := choose(files, strings.Trim(folder, "/"))
+	if err != nil {
+		return nil, err
+	}
+	if open, isZip := files[place]; isZip {
+		if files, err = inInnerZip(open); err == nil {
+			place, err = choose(files, "")
+		}
+		if err != nil {
+			return nil, fmt.Errorf("in the inner zip: %w", err)
+		}
+	}
+	feed := &Feed{Files: Files{}}
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		if base := path.Base(name); path.Dir(name) == place {
+			if lower := strings.ToLower(base); strings.HasSuffix(lower, ".txt") {
+				base = lower
+			}
+			feed.Files[base] = files[name]
+		}
+	}
+	return feed, nil
+}
+
+func choose(files Files, folder string) (string, error) {
+	var places, zips []string
+	for name := range files {
+		if strings.EqualFold(path.Base(name), "stop_times.txt") {
+			places = append(places, path.Dir(name))
+		} else if strings.EqualFold(path.Ext(name), ".zip") {
+			zips = append(zips, name)
+		}
+	}
+	if len(places) == 0 {
+		places = zips
+	}
+	slices.Sort(places)
+	switch {
+	case len(places) == 0:
+		return "", errors.New("this is no GTFS feed: it has no stop_times.txt")
+	case slices.Contains(places, folder):
+		return folder, nil
+	case folder != "":
+		return "", fmt.Errorf("there is no feed in the folder %q; the feeds are in %s", folder, Quoted(places))
+	case len(places) > 1:
+		return "", fmt.Errorf("there are %d feeds, in %s: say which with --folder", len(places), Quoted(places))
+	}
+	return places[0], nil
+}
+
+func inInnerZip(open func() (io.ReadCloser, error)) (Files, error) {
+	r, err := open()
+	if err != nil {
+		return nil, err
+	}
+	defer r.Close()
+	data, err := unpack.ReadAll(r, 0)
+	if err != nil {
+		return nil, err
+	}
+	entries, err := unpack.Zip(bytes.NewReader(data), int64(len(data)))
+	return InZip(entries), err
+}
+
+// Quoted lists the first names for a message, and counts the rest.
+func Quoted(names []string) string {
+	const most = 20
+	list := make([]string, 0, most+1)
+	for _, name := range names[:min(len(names), most)] {
+		list = append(list, fmt.Sprintf("%.80q", name))
+	}
+	if len(names) > most {
+		list = append(list, fmt.Sprintf("and %d more", len(names)-most))
+	}
+	return strings.Join(list, ", ")
+}
