@@ -2,6 +2,7 @@
 # Shared by the scripts in this folder. Source it.
 set -euo pipefail
 
+# shellcheck disable=SC2034 # The scripts use it.
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # Tools are fetched or built once, and kept outside the checkout.
 tools=${XDG_CACHE_HOME:-$HOME/.cache}/reblock-dev

@@ -1,0 +1,66 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// goBenchmark runs Go benchmarks, for what cannot be timed from outside a
+// process, and returns each one's figures by name and unit.
+func (b *bench) goBenchmark(setting, pattern, packages string) map[string]map[string]float64 {
+	out := b.output("env", setting, "go", "test", packages, "-run=^$", "-bench", pattern, fmt.Sprintf("-benchtime=%dx", b.count(5)))
+	results := map[string]map[string]float64{}
+	for line := range strings.Lines(out) {
+		fields := strings.Fields(line)
+		if len(fields) < 4 || !strings.HasPrefix(fields[0], "Benchmark") {
+			continue
+		}
+		name, _, _ := strings.Cut(strings.TrimPrefix(fields[0], "Benchmark"), "-")
+		results[name] = map[string]float64{}
+		for i := 2; i+1 < len(fields); i += 2 {
+			results[name][fields[i+1]], _ = strconv.ParseFloat(fields[i], 64)
+		}
+	}
+	if len(results) == 0 {
+		check(fmt.Errorf("no benchmark %s ran in %s:\n%s", pattern, packages, out))
+	}
+	return results
+}
+
+func flowSection(b *bench) {
+	ours := b.goBenchmark("REBLOCK_BENCH_DIMACS="+b.dir, "Flow", "./solver/internal/pooled")
+	b.table("The pooled relaxation at fixed times: the solve alone, on the same network, to the same least cost.", "case", "our network simplex", "OR-Tools min-cost flow")
+	for _, name := range timetables {
+		figures, ok := ours["Flow/"+name]
+		if !ok {
+			continue
+		}
+		var cost, seconds float64
+		must(fmt.Sscan(b.output(b.python(), "bench/peer.py", "flow", b.path(name+".min")), &cost, &seconds))
+		if cost != figures["cost"] {
+			check(fmt.Errorf("the least cost of %s is %.0f for us and %.0f for OR-Tools", name, figures["cost"], cost))
+		}
+		took, theirs := time.Duration(figures["ns/op"]), time.Duration(seconds*float64(time.Second))
+		b.row(name, took, theirs)
+		b.target(name+", network simplex", "within 2× of OR-Tools", digits(float64(took)/float64(theirs))+"× its time", took <= 2*theirs)
+	}
+}
+
+func pageSection(b *bench) {
+	for _, figures := range b.goBenchmark("REBLOCK_TEST_BROWSER=chromium", "York", "./daemon/internal/web") {
+		took := func(unit string) time.Duration {
+			ms, ok := figures[unit]
+			if !ok {
+				check(fmt.Errorf("the page's benchmark reports no %s", unit))
+			}
+			return time.Duration(ms * float64(time.Millisecond))
+		}
+		b.table("york in headless Chromium, without a GPU.", "first draw", "frame while scrolling: median", "95th percentile", "slowest")
+		b.row(took("draw-ms"), took("frame-p50-ms"), took("frame-p95-ms"), took("frame-max-ms"))
+		b.atMost("the page draws york", time.Second, took("draw-ms"))
+		// Smooth is taken to mean 30 frames a second.
+		b.atMost("the page scrolls york, 95th percentile frame", 34*time.Millisecond, took("frame-p95-ms"))
+	}
+}
