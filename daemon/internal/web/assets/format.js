@@ -29,7 +29,7 @@ export const buses = (n) => count(n, "bus", "buses");
 export function duration(minutes) {
   if (minutes < 60) return `${number(minutes, 1)} min`;
   const whole = Math.round(minutes);
-  return `${number(Math.floor(whole / 60))} h ${String(whole % 60).padStart(2, "0")}`;
+  return `${number(Math.floor(whole / 60))} h${whole % 60 ? ` ${whole % 60} min` : ""}`;
 }
 
 export const elapsed = (s) => (s < 1 ? `${Math.ceil(s * 1000)} ms` : `${number(s, 1)} s`);

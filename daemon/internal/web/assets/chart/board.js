@@ -78,13 +78,14 @@ function draw() {
   if (first && load.peak.n) goTo(load.peak.time);
   follow(ours, agency);
   drawNotice(rows, schedule);
-  if (first) performance.mark("chart drawn");
+  // A task queued from a frame runs after that frame is painted.
+  if (first) requestAnimationFrame(() => setTimeout(() => performance.mark("chart painted")));
 }
 
-// legibleScale is the least at which two trips in three have room for their line's name.
+// legibleScale is the least at which nine trips in ten have room for their line's name.
 function legibleScale() {
   const needs = store.timetable.trips.map((t) => labelWidth(t.line) / Math.max(60, seconds(t.arrive) - seconds(t.depart)));
-  return needs.sort((a, b) => a - b)[Math.floor((needs.length * 2) / 3)] ?? 0;
+  return needs.sort((a, b) => a - b)[Math.floor(needs.length * 0.9)] ?? 0;
 }
 
 function drawNotice(rows, schedule) {

@@ -14,7 +14,7 @@ export class Gantt {
   #drawn = new Map(); // row index to element
   #ruler = el("div.ruler", { "aria-hidden": "true" });
   #body = el("div.rows", { role: "rowgroup" });
-  #peak = el("div.peak-line");
+  #peak = el("div.peak-line", { "aria-hidden": "true" });
 
   // node is the scrolling element. It keeps the focus, as rows come and go.
   constructor(node, editable) {

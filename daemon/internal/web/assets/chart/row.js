@@ -10,8 +10,15 @@ import { onLine, plannedLeg } from "./layout.js";
 export const ROW_HEIGHT = 28;
 export const LABEL_WIDTH = 84;
 
-// labelWidth is the room in pixels that a trip needs to show its line.
-export const labelWidth = (line) => 6.2 * Math.min(line.length, 6) + 3;
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `600 10.5px ${getComputedStyle(document.body).fontFamily}`;
+const widths = new Map();
+
+// labelWidth is the room in pixels that a trip needs to show its line. A long name may end in an ellipsis.
+export function labelWidth(line) {
+  if (!widths.has(line)) widths.set(line, ruler.measureText(line.length > 5 ? `${line.slice(0, 3)}…` : line).width + 3);
+  return widths.get(line);
+}
 
 // legAt maps each drawn leg's element to its leg.
 export const legAt = new WeakMap();

@@ -28,9 +28,9 @@ export function overview(schedule) {
       el("p.faint", null, date && `Service of ${date}. `, "Click a trip to edit it, or drag it to a new time. Click a block's name to lock it.")),
     schedule.notes?.map((note) => el("p.note", null, note)),
     tripList("unassigned", "Unassigned trips", schedule.unassigned),
-    tripList("shifted", "Shifted trips", shifted),
     source?.notes?.length > 0 && el("details", { open: true }, el("summary", null, "What the import assumed"),
       el("ul", null, source.notes.map((note) => el("li.faint", null, note)))),
+    tripList("shifted", "Shifted trips", shifted),
     el("div", null, el("h3", null, "Keys"), facts(keys.map(([key, what]) => [el("kbd", null, key), what]))),
   ];
 }
@@ -42,7 +42,7 @@ function tripList(id, heading, entries) {
       entries.slice(0, LONGEST_LIST).map(({ trip, shift, reason }) => {
         const planned = store.timetable.tripById.get(trip);
         return el("li", null,
-          el("div", null, lineChip(planned?.line), " ", link({ trip }), ` ${planned?.depart ?? ""} `, shift !== undefined && el("b", null, `${signed(shift)} min`)),
+          el("div", null, lineChip(planned?.line), ` ${planned?.depart ?? ""} `, shift !== undefined && el("b", null, `${signed(shift)} min `), link({ trip })),
           el("small", null, reason));
       }),
       entries.length > LONGEST_LIST && el("li.faint", null, `The chart shows the other ${number(entries.length - LONGEST_LIST)}.`)));

@@ -23,7 +23,7 @@ export function title(...text) {
 }
 
 // effectOf says in two lines what an edit did, or would do. A schedule's effect has lists where the history's has counts.
-export function effectOf(effect) {
+export function effectOf(effect, lead) {
   const [changed, added, removed, shifted] = ["blocks_changed", "blocks_added", "blocks_removed", "trips_shifted"]
     .map((name) => effect[name]?.length ?? effect[name]);
   const parts = [
@@ -33,7 +33,7 @@ export function effectOf(effect) {
     shifted && `${count(shifted, "trip")} newly shifted`,
   ];
   const first = effect.vehicles_before === 0;
-  return el("div.effect", null,
+  return el("div.effect", null, lead,
     first ? el("b", null, buses(effect.vehicles_after)) : el(`b.${tone(effect.vehicles_after - effect.vehicles_before)}`, null, fleetChange(effect)),
     ` · cost ${first ? number(effect.cost_after, 1) : signed(effect.cost_after - effect.cost_before, 1)}`,
     !first && el("small", null, parts.filter(Boolean).join(", ") || "No block changed"));

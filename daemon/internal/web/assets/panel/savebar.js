@@ -91,7 +91,7 @@ function draw() {
     failed ? problem(`${failed.status < 500 ? "Refused" : "Not saved"}. Your values are kept.`, failed)
       : error ? problem(error.status >= 500 || !store.online ? "No preview." : "This would be refused.", error)
         : pending || !schedule ? el("p.faint", null, "Working out what this would do…")
-          : [effectOf(schedule.effect), unserved(schedule)]);
+          : [effectOf(schedule.effect, "If you save: "), unserved(schedule)]);
 }
 
 function staleNote() {

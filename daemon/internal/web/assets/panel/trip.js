@@ -62,7 +62,7 @@ export function tripForm(id) {
       depart.setAttribute("aria-invalid", Number.isNaN(seconds(trip().depart)));
       arrive.setAttribute("aria-invalid", !(runningTime() >= 0));
       hint.textContent = runningTime() >= 0
-        ? `Takes ${duration(running / 60)}. A new departure moves the arrival too.`
+        ? `Takes ${duration(running / 60)}. The arrival follows the departure.`
         : "Write HH:MM, and 24:10 for ten past midnight.";
       fill(about, added ? title("New trip") : [title(lineChip(trip().line), ` Trip ${id}`), standing(trip())]);
     },
