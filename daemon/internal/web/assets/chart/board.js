@@ -75,7 +75,7 @@ function draw() {
   agency.node.hidden = !store.showAgency;
   agency.show(store.showAgency ? agencyRows() : [], axis, new Set());
   veil = drawLoad(load, day, width, goTo);
-  if (first && load.peak.n) goTo(load.peak.time);
+  if (first && load.peak.n) ours.node.scrollLeft = ours.x(load.peak.time + 3600) - width;
   follow(ours, agency);
   drawNotice(rows, schedule);
   // A task queued from a frame runs after that frame is painted.
@@ -84,7 +84,7 @@ function draw() {
 
 // legibleScale is the least at which nine trips in ten have room for their line's name.
 function legibleScale() {
-  const needs = store.timetable.trips.map((t) => labelWidth(t.line) / Math.max(60, seconds(t.arrive) - seconds(t.depart)));
+  const needs = store.timetable.trips.map((t) => labelWidth(t.line.slice(0, 6)) / Math.max(60, seconds(t.arrive) - seconds(t.depart)));
   return needs.sort((a, b) => a - b)[Math.floor(needs.length * 0.9)] ?? 0;
 }
 

@@ -14,10 +14,20 @@ const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = `600 10.5px ${getComputedStyle(document.body).fontFamily}`;
 const widths = new Map();
 
-// labelWidth is the room in pixels that a trip needs to show its line. A long name may end in an ellipsis.
-export function labelWidth(line) {
-  if (!widths.has(line)) widths.set(line, ruler.measureText(line.length > 5 ? `${line.slice(0, 3)}…` : line).width + 3);
-  return widths.get(line);
+// labelWidth is the room in pixels that a trip needs for a label.
+export function labelWidth(text) {
+  if (!widths.has(text)) widths.set(text, ruler.measureText(text).width + 3);
+  return widths.get(text);
+}
+
+// labelIn shortens a line's name to fit. Clipping it in CSS would cost each trip a clip on every frame.
+function labelIn(room, line) {
+  if (labelWidth(line) <= room) return line;
+  for (let length = Math.min(line.length - 2, 30); length >= 3; length--) {
+    const short = `${line.slice(0, length)}…`;
+    if (labelWidth(short) <= room) return short;
+  }
+  return null;
 }
 
 // legAt maps each drawn leg's element to its leg.
@@ -39,8 +49,11 @@ export function drawRow(row, axis, { editable, changed }) {
   }
   const node = el("div.row", { role: "row", "data-block": row.block?.id }, drawLabel(row));
   if (row.block && changed.has(row.block.id)) node.classList.add(store.preview?.schedule ? "would-change" : "changed");
-  if (row.label) node.append(place(el("div.wait"), { start: row.legs[0].start, end: row.legs.at(-1).end }, axis));
+  // One line behind each spell away from the depot shows through as its layovers.
+  let out;
   for (const leg of row.legs) {
+    if (leg.kind === "pull_out") out = leg.end;
+    if (leg.kind === "pull_in" && leg.start > out) node.prepend(place(el("div.wait"), { start: out, end: leg.start }, axis));
     if (leg.kind === "trip") node.append(...drawTrip(leg, axis, editable && shown() === store.schedule));
     else if (leg.end > leg.start) node.append(drawEmpty(leg, axis));
   }
@@ -90,8 +103,7 @@ function drawTrip(leg, axis, withDraft) {
 export const isPinned = (trip) => trip.shifts?.length === 1 && trip.shifts[0] === 0;
 
 function bar(leg, line, axis) {
-  const fits = (leg.end - leg.start) * axis.scale >= labelWidth(line);
-  const node = el("div.leg.trip", { "data-trip": leg.trip }, fits && el("span.line", null, line));
+  const node = el("div.leg.trip", { "data-trip": leg.trip }, labelIn((leg.end - leg.start) * axis.scale, line));
   legAt.set(node, leg);
   return paint(place(node, leg, axis), line);
 }
