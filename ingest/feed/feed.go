@@ -5,14 +5,16 @@ package feed
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
-	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
 
 	"github.com/reblock/reblock/ingest/internal/inp"
+	"github.com/reblock/reblock/ingest/internal/table"
+	"github.com/reblock/reblock/internal/delimited"
+	"github.com/reblock/reblock/internal/gtfs"
 	"github.com/reblock/reblock/internal/unpack"
 	"github.com/reblock/reblock/timetable"
 )
@@ -39,18 +41,34 @@ type Input struct {
 	Warnings []string
 }
 
-// Open reads a file, or a folder that holds a GTFS feed.
+// Open reads a file, or a folder that holds a GTFS feed. A zip is read from
+// the disk as it is needed.
 func Open(path string, o Options) (*Input, error) {
-	f, err := os.Open(path)
+	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	defer f.Close()
-	data, err := io.ReadAll(f)
+	defer file.Close()
+	info, err := file.Stat()
 	if err != nil {
 		return nil, err
 	}
-	return Read(File{filepath.Base(path), data}, o)
+	if full, err := filepath.Abs(path); err == nil {
+		path = full // so that "." has a name
+	}
+	name := filepath.Base(path)
+	files, err := gtfs.OnDisk(file)
+	if err != nil {
+		return nil, err
+	}
+	if files != nil && files[table.WorkbookPart] == nil {
+		return importFeed(idOf(name), files, o)
+	}
+	data, err := unpack.ReadAll(file, info.Size())
+	if err != nil {
+		return nil, err
+	}
+	return Read(File{name, data}, o)
 }
 
 // Read reads a file that is in memory. Its name, less the extensions, becomes
@@ -61,53 +79,61 @@ func Read(f File, o Options) (*Input, error) {
 	if err != nil {
 		return nil, err
 	}
-	id, _, _ := strings.Cut(f.Name, ".")
-	switch {
-	case isJSON(data):
+	id := idOf(f.Name)
+	if isJSON(data) {
 		t, err := timetable.Parse(data)
 		if err != nil {
 			return nil, err
 		}
-		if t.ID == "" {
-			t.ID = id
-		}
+		t.ID = cmp.Or(t.ID, id)
 		return &Input{Format: JSON, Timetable: t}, nil
-	case inp.Matches(data):
-		m, err := inp.Parse(data)
+	}
+	if files, err := feedFiles(data); err != nil {
+		return nil, err
+	} else if files != nil {
+		return importFeed(id, files, o)
+	}
+	if text := delimited.Unmarked(data); inp.Matches(text) {
+		m, err := inp.Parse(text)
 		if err != nil {
 			return nil, err
 		}
 		m.ID = id
 		return &Input{Format: INP, Matrix: m}, nil
 	}
-	return nil, fmt.Errorf("%s: %w", f.Name, errors.ErrUnsupported)
+	return importTable(id, data, o)
+}
+
+// feedFiles is nil unless data is a zip other than a workbook.
+func feedFiles(data []byte) (gtfs.Files, error) {
+	if !unpack.IsZip(data) {
+		return nil, nil
+	}
+	files, err := gtfs.InZip(bytes.NewReader(data), int64(len(data)))
+	if files[table.WorkbookPart] != nil {
+		return nil, nil
+	}
+	if files["content.xml"] != nil && files["mimetype"] != nil {
+		return nil, errors.New("this is an OpenDocument file: save the table as .xlsx or CSV")
+	}
+	return files, err
+}
+
+func idOf(name string) string {
+	for _, extension := range []string{".gz", ".zip", ".json", ".inp", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm"} {
+		if cut := len(name) - len(extension); cut > 0 && strings.EqualFold(name[cut:], extension) {
+			name = name[:cut]
+		}
+	}
+	return strings.ToValidUTF8(name, "_")
 }
 
 // isJSON looks past byte-order marks and the zero bytes of UTF-16.
 func isJSON(data []byte) bool {
 	for _, c := range data {
 		if bytes.IndexByte([]byte("\x00\xEF\xBB\xBF\xFE\xFF \t\r\n"), c) < 0 {
-			return c == '{' || c == '['
+			return c == '{'
 		}
 	}
 	return false
-}
-
-// Calendar lists the dates on which a GTFS feed has trips.
-type Calendar struct {
-	// Default is the date that an import takes when it is given none.
-	Default string `json:"default"`
-	Days    []Day  `json:"days"`
-}
-
-// Day is a date, YYYYMMDD, and its trips.
-type Day struct {
-	Date  string `json:"date"`
-	Trips int    `json:"trips"`
-}
-
-// Dates lists the service dates of a GTFS zip under the filters of o. It
-// returns nil for a file of any other format.
-func Dates(f File, o Options) (*Calendar, error) {
-	return nil, errors.ErrUnsupported
 }

@@ -1,5 +1,7 @@
 package feed
 
+import "github.com/reblock/reblock/timetable"
+
 // Options steer the import of a GTFS feed or a trip table. The zero value is
 // the default. A JSON timetable and an .inp file need none.
 type Options struct {
@@ -27,6 +29,10 @@ type Options struct {
 	// These tables, in any form that a trip table may have, add depots, driving
 	// times and the coordinates of places.
 	DepotTable, DeadheadTable, PlaceTable *File
+	// Base is a timetable that the file updates. What the file cannot state is
+	// kept from it: rules, costs and locks, and unless the other options give
+	// them, depots, coordinates and driving times.
+	Base *timetable.Timetable
 }
 
 // DefaultSamePlace is the default of [Options.SamePlace].

@@ -36,6 +36,9 @@ func (d Date) String() string { return time.Unix(int64(d)*86400, 0).UTC().Format
 // Weekday is the day of the week.
 func (d Date) Weekday() time.Weekday { return time.Weekday((d%7 + 11) % 7) }
 
+// IsWeekend reports whether the date is a Saturday or a Sunday.
+func (d Date) IsWeekend() bool { return d.Weekday() == time.Saturday || d.Weekday() == time.Sunday }
+
 // WeekdayColumn is the column of calendar.txt for a day of the week.
 func WeekdayColumn(day time.Weekday) string { return strings.ToLower(day.String()) }
 

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 )
 
 // Days holds the number of trips on each date that has any.
@@ -54,9 +53,7 @@ func (days Days) Choose(text string) (Date, error) {
 // the day before or after. This keeps a special event from setting the fleet.
 func (days Days) busiest() Date {
 	dates := days.Dates()
-	weekdays := slices.DeleteFunc(slices.Clone(dates), func(d Date) bool {
-		return d.Weekday() == time.Saturday || d.Weekday() == time.Sunday
-	})
+	weekdays := slices.DeleteFunc(slices.Clone(dates), Date.IsWeekend)
 	if len(weekdays) > 0 {
 		dates = weekdays
 	}

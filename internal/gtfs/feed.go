@@ -4,7 +4,6 @@
 package gtfs
 
 import (
-	"archive/zip"
 	"bytes"
 	"errors"
 	"fmt"
@@ -19,6 +18,8 @@ import (
 
 	"golang.org/x/text/encoding"
 
+	"github.com/reblock/reblock/internal/delimited"
+	"github.com/reblock/reblock/internal/phrase"
 	"github.com/reblock/reblock/internal/unpack"
 )
 
@@ -26,16 +27,34 @@ import (
 type Files map[string]func() (io.ReadCloser, error)
 
 // InZip lists the files of a zip.
-func InZip(entries map[string]*zip.File) Files {
+func InZip(r io.ReaderAt, size int64) (Files, error) {
+	entries, err := unpack.Zip(r, size)
 	files := make(Files, len(entries))
 	for name, entry := range entries {
 		files[name] = entry.Open
 	}
-	return files
+	return files, err
 }
 
-// InFolder lists the files of a folder and of the folders directly in it.
-func InFolder(folder string) (Files, error) {
+// OnDisk lists the files of a folder, or of a zip, which must stay open. It
+// returns nil for any other file, and does not move its offset.
+func OnDisk(file *os.File) (Files, error) {
+	info, err := file.Stat()
+	if err != nil {
+		return nil, err
+	}
+	if info.IsDir() {
+		return inFolder(file.Name())
+	}
+	start := make([]byte, 4)
+	if n, _ := file.ReadAt(start, 0); !unpack.IsZip(start[:n]) { // a pipe gives nothing
+		return nil, nil
+	}
+	return InZip(file, info.Size())
+}
+
+// inFolder lists the files of a folder and of the folders directly in it.
+func inFolder(folder string) (Files, error) {
 	files := Files{}
 	err := fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
@@ -55,15 +74,18 @@ func InFolder(folder string) (Files, error) {
 type Feed struct {
 	// Files holds the feed's own files. Those of the standard have lower-case names.
 	Files Files
-	// CodePage decodes the text that is not UTF-8.
-	CodePage encoding.Encoding
 	// Warnings say what was mended or passed over in the files read so far.
 	Warnings []string
+	codePage encoding.Encoding
 }
 
 // Find finds the feed among files: at the top, in a folder or in a zip of its
-// own. Where there are several, folder says which.
-func Find(files Files, folder string) (*Feed, error) {
+// own. Where there are several, folder says which. codePage may be empty.
+func Find(files Files, folder, codePage string) (*Feed, error) {
+	page, err := delimited.CodePage(codePage)
+	if err != nil {
+		return nil, err
+	}
 	place, err := choose(files, strings.Trim(folder, "/"))
 	if err != nil {
 		return nil, err
@@ -76,7 +98,7 @@ func Find(files Files, folder string) (*Feed, error) {
 			return nil, fmt.Errorf("in the inner zip: %w", err)
 		}
 	}
-	feed := &Feed{Files: Files{}}
+	feed := &Feed{Files: Files{}, codePage: page}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		if base := path.Base(name); path.Dir(name) == place {
 			if lower := strings.ToLower(base); strings.HasSuffix(lower, ".txt") {
@@ -107,9 +129,9 @@ func choose(files Files, folder string) (string, error) {
 	case slices.Contains(places, folder):
 		return folder, nil
 	case folder != "":
-		return "", fmt.Errorf("there is no feed in the folder %q; the feeds are in %s", folder, Quoted(places))
+		return "", fmt.Errorf("there is no feed in the folder %q; the feeds are in %s", folder, phrase.Quoted(places))
 	case len(places) > 1:
-		return "", fmt.Errorf("there are %d feeds, in %s: say which with --folder", len(places), Quoted(places))
+		return "", fmt.Errorf("there are %d feeds, in %s: say which with --folder", len(places), phrase.Quoted(places))
 	}
 	return places[0], nil
 }
@@ -124,19 +146,5 @@ func inInnerZip(open func() (io.ReadCloser, error)) (Files, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries, err := unpack.Zip(bytes.NewReader(data), int64(len(data)))
-	return InZip(entries), err
-}
-
-// Quoted lists the first names for a message, and counts the rest.
-func Quoted(names []string) string {
-	const most = 20
-	list := make([]string, 0, most+1)
-	for _, name := range names[:min(len(names), most)] {
-		list = append(list, fmt.Sprintf("%.80q", name))
-	}
-	if len(names) > most {
-		list = append(list, fmt.Sprintf("and %d more", len(names)-most))
-	}
-	return strings.Join(list, ", ")
+	return InZip(bytes.NewReader(data), int64(len(data)))
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/reblock/reblock/internal/delimited"
+	"github.com/reblock/reblock/internal/phrase"
 )
 
 // Rows is one file of a feed, read up to its header.
@@ -50,11 +51,11 @@ func (f *Feed) Read(name string, needed []string, read func(*Rows) error) error 
 	}
 	defer file.Close()
 	r := &Rows{Reader: delimited.NewReader(file), name: name}
-	r.CodePage = f.CodePage
+	r.CodePage = f.codePage
 	if r.readHeader() {
 		for _, column := range needed {
 			if r.Column(column) < 0 {
-				return fmt.Errorf("%s: the header has no column %s, only %s", r.at(), column, Quoted(r.Header))
+				return fmt.Errorf("%s: the header has no column %s, only %s", r.at(), column, phrase.Quoted(r.Header))
 			}
 		}
 		if err := read(r); err != nil {
