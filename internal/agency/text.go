@@ -54,7 +54,9 @@ func (c *Comparison) Text() string {
 	var b strings.Builder
 	const layout = "%-26s %10s %10s\n"
 	fmt.Fprintf(&b, "\n"+layout, "Beside the agency's blocks", "agency", "ours")
-	row := func(name string, cell func(Side) string) { fmt.Fprintf(&b, layout, "  "+name, cell(c.Agency), cell(c.Ours)) }
+	row := func(name string, cell func(Side) string) {
+		fmt.Fprintf(&b, layout, "  "+name, cell(c.Agency), cell(c.Ours))
+	}
 	layover := func(name string, cell func(Layovers) string) {
 		row(name, func(s Side) string {
 			if s.Layovers.Count == 0 {

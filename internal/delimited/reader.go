@@ -31,8 +31,6 @@ type Reader struct {
 	// Cells is the row, without its quotes but otherwise as saved. Its strings
 	// share memory with a large part of the file: clone those that are kept.
 	Cells []string
-	// Raw is the row as saved, without its line end.
-	Raw string
 	// Line is where the row starts, from 1.
 	Line int
 
@@ -104,7 +102,7 @@ func (r *Reader) Next() bool {
 			r.err = fmt.Errorf("line %d is longer than the limit of %d KiB", r.next, maxRow>>10)
 			return false
 		}
-		r.Raw, r.Line = r.rest[:end], r.next
+		r.Line = r.next
 		r.rest, r.next = afterLineEnd(r.rest[end:]), r.next+lines
 		for _, cell := range r.Cells {
 			if Trim(cell) != "" {
@@ -224,13 +222,13 @@ func lineEnds(text string) int {
 	return strings.Count(text, "\n") + strings.Count(text, "\r") - strings.Count(text, "\r\n")
 }
 
-// AppendRow appends cells to b as one line, with its line end.
-func AppendRow(b []byte, separator byte, cells []string) []byte {
+// AppendRow appends cells to b as one line of CSV, with its line end.
+func AppendRow(b []byte, cells []string) []byte {
 	for i, cell := range cells {
 		if i > 0 {
-			b = append(b, separator)
+			b = append(b, ',')
 		}
-		if strings.ContainsAny(cell, "\"\r\n") || strings.IndexByte(cell, separator) >= 0 {
+		if strings.ContainsAny(cell, ",\"\r\n") {
 			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 		}
 		b = append(b, cell...)

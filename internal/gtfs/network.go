@@ -41,8 +41,8 @@ type Stop struct {
 	timetable.Place
 	// Station is the stop's parent_station.
 	Station string
-	// IsStation says that no trip may call here, only at the station's stops.
-	IsStation bool
+	// Served says that trips may call here, as they may not at a station itself.
+	Served bool
 }
 
 // Load reads everything but stop_times.txt.
@@ -109,7 +109,7 @@ func (n *Network) readStops() error {
 
 func readStop(r *Rows) *Stop {
 	kind, _ := wholeNumber(r.Get("location_type"))
-	stop := &Stop{Place: timetable.Place{ID: r.Get("stop_id"), Name: r.Get("stop_name")}, Station: r.Get("parent_station"), IsStation: kind == 1}
+	stop := &Stop{Place: timetable.Place{ID: r.Get("stop_id"), Name: r.Get("stop_name")}, Station: r.Get("parent_station"), Served: kind == 0}
 	// Exporters write 0, 0 for a position that they do not know.
 	if lat, lon := degrees(r.Get("stop_lat")), degrees(r.Get("stop_lon")); math.Abs(lat) <= 90 && math.Abs(lon) <= 180 && (lat != 0 || lon != 0) {
 		stop.Lat, stop.Lon = &lat, &lon

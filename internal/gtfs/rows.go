@@ -18,6 +18,19 @@ type Rows struct {
 	// passed describes the first row that had to be passed over.
 	passed     string
 	passedRows int
+	// long is the first line with more cells than the header.
+	long int
+}
+
+// Next reads the next row.
+func (r *Rows) Next() bool {
+	if !r.Reader.Next() {
+		return false
+	}
+	if r.long == 0 && r.Header != nil && len(r.Cells) > len(r.Header) && r.Cell(len(r.Cells)-1) != "" {
+		r.long = r.Line
+	}
+	return true
 }
 
 // Column is the position of a column, or -1, which reads as empty.
@@ -68,6 +81,9 @@ func (f *Feed) Read(name string, needed []string, read func(*Rows) error) error 
 	for _, warning := range r.Warnings() {
 		f.Warnings = append(f.Warnings, name+" "+warning)
 	}
+	if r.long > 0 {
+		f.Warnings = append(f.Warnings, place(name, r.long)+": the row has more cells than the header and may be misread, as may others: put quotes around text that holds a comma")
+	}
 	if r.passedRows == 1 {
 		f.Warnings = append(f.Warnings, r.passed+"; the row is passed over")
 	} else if r.passedRows > 1 {
@@ -94,7 +110,7 @@ func (r *Rows) readHeader() bool {
 	if i := strings.IndexAny(start, ",;\t\r\n"); i >= 0 && start[i] != '\r' && start[i] != '\n' {
 		r.Separator = start[i]
 	}
-	if !r.Next() || strings.HasPrefix(r.Raw, "sep=") && !r.Next() {
+	if !r.Next() || strings.HasPrefix(r.Cell(0), "sep=") && !r.Next() {
 		return false
 	}
 	for i := range r.Cells {

@@ -51,6 +51,13 @@ func (t *Trip) Depart() timetable.Time { return either(t.First.Departure, t.Firs
 // Arrive is when the trip reaches its last stop.
 func (t *Trip) Arrive() timetable.Time { return either(t.Last.Arrival, t.Last.Departure) }
 
+// Span is when the trip holds its vehicle, the waits at both terminals included.
+// It is false where the stop times do not say.
+func (t *Trip) Span() (from, to timetable.Time, ok bool) {
+	from, to = either(t.First.Arrival, t.First.Departure), either(t.Last.Departure, t.Last.Arrival)
+	return from, to, t.calls > 0 && from >= 0 && to >= 0
+}
+
 // either lets a stop's other time stand in: many feeds give a terminal only one.
 func either(t, other timetable.Time) timetable.Time {
 	if t == Blank {
