@@ -3,9 +3,17 @@
 package export
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
+	"os"
 
+	"github.com/reblock/reblock/internal/gtfs"
+	"github.com/reblock/reblock/internal/unpack"
+	"github.com/reblock/reblock/publish/internal/blockfeed"
+	"github.com/reblock/reblock/publish/internal/chart"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -44,12 +52,73 @@ type Request struct {
 	// made of the timetable alone.
 	Feed     []byte
 	FeedPath string
-	// Folder picks one of several feeds in the zip.
-	Folder string
+	// Folder and Encoding are those that the feed was imported with.
+	Folder, Encoding string
+	// Date is the service date, for a timetable whose Source does not say.
+	Date string
 }
 
 // Write checks the schedule and exports it. The warnings say what a reader of
 // the export might not expect. After an error, discard what was written.
 func Write(w io.Writer, r Request) (warnings []string, err error) {
-	return nil, errors.ErrUnsupported
+	x, err := timetable.NewIndex(r.Timetable)
+	if err != nil {
+		return nil, err
+	}
+	s := *r.Schedule
+	if s.Figures, err = x.Check(&s); err != nil {
+		return nil, fmt.Errorf("the schedule does not fit the timetable:\n%w", err)
+	}
+	s.Timetable = r.Timetable.ID
+	switch r.Format {
+	case CSV:
+		return nil, writeCSV(w, x, &s)
+	case SVG:
+		return nil, chart.Write(w, x, &s)
+	case GTFS, TODS:
+		return r.writeFeed(w, blockfeed.Export{Index: x, Schedule: &s, Date: r.Date, TODS: r.Format == TODS})
+	}
+	return nil, fmt.Errorf("unknown format %.40q", r.Format)
+}
+
+func (r *Request) writeFeed(w io.Writer, e blockfeed.Export) (warnings []string, err error) {
+	if source := r.Timetable.Source; source != nil {
+		e.Date = cmp.Or(source.Date, e.Date)
+	}
+	var files gtfs.Files
+	switch {
+	case r.FeedPath != "":
+		var file *os.File
+		if file, err = os.Open(r.FeedPath); err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		if files, err = gtfs.OnDisk(file); files == nil && err == nil {
+			files, err = unzipped(unpack.ReadAll(file, 0))
+		}
+	case len(r.Feed) > 0:
+		files, err = unzipped(r.Feed, nil)
+	default:
+		return e.Write(w)
+	}
+	if err == nil {
+		e.Feed, err = gtfs.Find(files, r.Folder, r.Encoding)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the original feed: %w", err)
+	}
+	return e.Write(w)
+}
+
+func unzipped(data []byte, err error) (gtfs.Files, error) {
+	if err == nil {
+		data, err = unpack.Gunzip(data)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if !unpack.IsZip(data) {
+		return nil, errors.New("it is neither a zip nor a folder")
+	}
+	return gtfs.InZip(bytes.NewReader(data), int64(len(data)))
 }

@@ -1,0 +1,102 @@
+package blockfeed
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/reblock/reblock/internal/gtfs"
+	"github.com/reblock/reblock/internal/phrase"
+	"github.com/reblock/reblock/timetable"
+)
+
+// matches ties a timetable, which may have been edited, to its feed.
+type matches struct {
+	// sources holds the feed's trip for each trip of the timetable that has one.
+	sources map[string]*gtfs.Trip
+	// routes holds the feed's route for each line.
+	routes map[string]*gtfs.Route
+	// votes counts how often a stop is the terminal of a trip at a place.
+	votes  map[*gtfs.Stop]map[string]int
+	places map[string]*timetable.Place
+	// blocks holds the block ids that trips outside the timetable use on its date.
+	blocks map[string]bool
+}
+
+// match also marks for replacement every trip of the date that the timetable
+// answers for: those of its routes.
+func (p *plan) match() (*matches, error) {
+	t := p.index.Timetable()
+	m := &matches{
+		sources: map[string]*gtfs.Trip{}, routes: map[string]*gtfs.Route{}, votes: map[*gtfs.Stop]map[string]int{},
+		places: map[string]*timetable.Place{}, blocks: map[string]bool{},
+	}
+	for i := range t.Places {
+		m.places[t.Places[i].ID] = &t.Places[i]
+	}
+	today := slices.DeleteFunc(slices.Clone(p.Trips), func(trip *gtfs.Trip) bool { return !p.Services[trip.Service].Has(p.date) })
+	covered, missing := map[*gtfs.Route]bool{}, map[*gtfs.Trip][]string{}
+	for _, source := range today {
+		if source.Fault != "" || source.Count() > timetable.MaxTrips {
+			continue
+		}
+		for _, run := range source.Departures() {
+			if trip := p.index.Trip(run.ID); trip != nil {
+				m.add(trip, source)
+				covered[source.Route] = true
+			} else {
+				missing[source] = append(missing[source], run.ID)
+			}
+		}
+	}
+	if len(m.sources) == 0 && len(p.Trips) > 0 {
+		return nil, fmt.Errorf("none of the timetable's trips runs in this feed on %s: give the feed and the date that it came from", p.date)
+	}
+	for _, route := range p.Routes {
+		m.routes[route.ID] = route
+	}
+	for _, route := range p.Routes {
+		m.routes[route.Line] = route
+	}
+	var deleted []string
+	untouched := 0
+	for _, source := range today {
+		if covered[source.Route] && source.Fault == "" {
+			p.becomes[source], deleted = nil, append(deleted, missing[source]...)
+		} else {
+			m.blocks[source.Block] = true
+			untouched += source.Count()
+		}
+	}
+	if len(deleted) > 0 {
+		p.warn("%s that the timetable no longer has will not run on these dates: %s", phrase.Count(len(deleted), "trip"), phrase.Quoted(deleted))
+	}
+	if untouched > 0 {
+		p.warn("the export leaves alone %s of that date, of other routes or with faults", phrase.Count(untouched, "trip"))
+	}
+	return m, nil
+}
+
+func (m *matches) add(trip *timetable.Trip, source *gtfs.Trip) {
+	m.sources[trip.ID] = source
+	for stop, place := range map[*gtfs.Stop]string{source.First.Stop: trip.From, source.Last.Stop: trip.To} {
+		if m.votes[stop] == nil {
+			m.votes[stop] = map[string]int{}
+		}
+		m.votes[stop][place]++
+	}
+}
+
+// isAt reports whether a stop is part of a place. A timetable does not keep the
+// stops that its import joined, but a stop that is a place was joined to none,
+// and most trips from any other are never edited.
+func (m *matches) isAt(stop *gtfs.Stop, place string) bool {
+	if m.places[stop.ID] != nil || m.places[stop.Station] != nil {
+		return place == stop.ID || place == stop.Station
+	}
+	for _, votes := range m.votes[stop] {
+		if votes > m.votes[stop][place] {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,139 @@
+package blockfeed
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/reblock/reblock/internal/delimited"
+	"github.com/reblock/reblock/internal/gtfs"
+)
+
+const todsDelete = "TODS_delete"
+
+func (v *version) row() record {
+	row := record{"trip_id": v.id, "service_id": v.service, "block_id": v.block}
+	if !v.scheduled {
+		return row
+	}
+	if row["route_id"] = v.route; v.direction == "0" || v.direction == "1" {
+		row["direction_id"] = v.direction
+	}
+	if v.kind != "" {
+		row["TODS_trip_type"] = v.kind
+	}
+	if v.bare && v.source != nil {
+		row["shape_id"] = ""
+	}
+	return row
+}
+
+// keepsID reports whether one of the versions takes the place of the trip's own rows.
+func keepsID(t *gtfs.Trip, versions []*version) bool {
+	return slices.ContainsFunc(versions, func(v *version) bool { return v.id == t.ID })
+}
+
+// tripsEdit writes trips.txt, with the new versions among those given.
+func (p *plan) tripsEdit(scheduled []*version) edit {
+	e := edit{name: "trips.txt", columns: []string{"route_id", "service_id", "trip_id", "block_id"}}
+	e.rows = func(f *file, r *gtfs.Rows) {
+		for id := r.Column("trip_id"); r.Next(); {
+			t := p.Trip(r.Cell(id))
+			versions, replaced := p.becomes[t]
+			if !replaced {
+				f.keep(r)
+			}
+			if !replaced || r.Line != t.Line { // a repeated row would keep the old block
+				continue
+			}
+			for _, v := range versions {
+				f.write(f.with(saved(r), v.row()))
+			}
+			if !keepsID(t, versions) {
+				f.drop(r, "trip_id")
+			}
+		}
+	}
+	for _, v := range scheduled {
+		if v.source == nil {
+			e.newRows = append(e.newRows, v.row())
+		}
+	}
+	return e
+}
+
+func (p *plan) stopTimesEdit(scheduled []*version) edit {
+	e := edit{name: "stop_times.txt", columns: []string{"trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence"}, rows: p.stopTimes}
+	for _, v := range scheduled {
+		if !v.bare {
+			continue
+		}
+		first := int64(1)
+		if v.source != nil {
+			first += v.source.Last.Sequence // a supplement may not add a key that it deletes
+		}
+		depart, arrive := gtfs.FormatTime(v.depart), gtfs.FormatTime(v.arrive)
+		e.newRows = append(e.newRows,
+			record{"trip_id": v.id, "arrival_time": depart, "departure_time": depart, "stop_id": v.from, "stop_sequence": strconv.FormatInt(first, 10)},
+			record{"trip_id": v.id, "arrival_time": arrive, "departure_time": arrive, "stop_id": v.to, "stop_sequence": strconv.FormatInt(first+1, 10)})
+	}
+	return e
+}
+
+// stopTimes streams the file. It holds back a trip's adjoining rows, so that each
+// version's rows adjoin too.
+func (p *plan) stopTimes(f *file, r *gtfs.Rows) {
+	const mostHeld = 10_000
+	id := r.Column("trip_id")
+	var times []int
+	for _, name := range []string{"arrival_time", "departure_time", "start_pickup_drop_off_window", "end_pickup_drop_off_window"} {
+		if i := r.Column(name); i >= 0 {
+			times = append(times, i)
+		}
+	}
+	var held [][]string
+	var current *gtfs.Trip
+	flush := func() {
+		for _, v := range p.becomes[current] {
+			if !v.bare {
+				v.writeStopTimes(f, held, id, times)
+			}
+		}
+		held = held[:0]
+	}
+	for r.Next() {
+		t := p.Trip(r.Cell(id))
+		if t != current || len(held) == mostHeld {
+			flush()
+			current = t
+		}
+		versions, replaced := p.becomes[t]
+		if !replaced {
+			f.keep(r)
+			continue
+		}
+		held = append(held, f.with(saved(r), nil))
+		if f.supplement && slices.ContainsFunc(versions, func(v *version) bool { return v.bare && v.id == t.ID }) {
+			f.drop(r, "trip_id", "stop_sequence")
+		}
+	}
+	flush()
+}
+
+func (v *version) writeStopTimes(f *file, rows [][]string, id int, times []int) {
+	var row []string
+	for _, cells := range rows {
+		row = append(row[:0], cells...)
+		changed := v.id != v.source.ID
+		if changed {
+			row[id] = v.id
+		}
+		for _, i := range times {
+			if t := gtfs.ParseTime(delimited.Trim(row[i])); t >= 0 && v.retime(t) != t {
+				row[i], changed = gtfs.FormatTime(v.retime(t)), true
+			}
+		}
+		if changed || !f.supplement {
+			f.write(row)
+		}
+	}
+}
