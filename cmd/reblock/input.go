@@ -3,9 +3,9 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -19,7 +19,9 @@ import (
 type inputFlags struct {
 	cmd *cobra.Command
 	// importing holds the flags that mean nothing for a JSON or .inp file.
-	importing                             *pflag.FlagSet
+	importing *pflag.FlagSet
+	// ownUse names those of them for which the command has a use all the same.
+	ownUse                                []string
 	options                               feed.Options
 	depotTable, deadheadTable, placeTable string
 	shifts                                []float64
@@ -55,14 +57,17 @@ func addInputFlags(cmd *cobra.Command) *inputFlags {
 
 // load reads any input, "-" being the standard input, and prints its warnings.
 func (in *inputFlags) load(path string) (*feed.Input, error) {
-	input, err := in.read(path)
-	if err != nil {
-		return nil, inFile(path, err)
+	input, err := in.read(path, nil)
+	if err == nil {
+		in.warn(path, input.Warnings)
 	}
-	for _, warning := range input.Warnings {
+	return input, err
+}
+
+func (in *inputFlags) warn(path string, warnings []string) {
+	for _, warning := range warnings {
 		fmt.Fprintf(in.cmd.ErrOrStderr(), "%s: %s\n", filepath.Base(path), warning)
 	}
-	return input, nil
 }
 
 // loadTimetable is load for the commands that cannot use an .inp file.
@@ -71,49 +76,75 @@ func (in *inputFlags) loadTimetable(path string) (*timetable.Timetable, error) {
 	if err != nil {
 		return nil, err
 	}
+	return in.timetableOf(path, input)
+}
+
+func (in *inputFlags) timetableOf(path string, input *feed.Input) (*timetable.Timetable, error) {
 	if input.Timetable == nil {
 		return nil, fmt.Errorf("%s is an .inp file, which has no times or places: %s needs a timetable", path, in.cmd.Name())
 	}
 	return input.Timetable, nil
 }
 
-func (in *inputFlags) read(path string) (input *feed.Input, err error) {
-	o := in.options
-	if o.SamePlace == 0 {
-		o.SamePlace = -1
+// read is load without the printing. A feed or a table keeps from base, if
+// there is one, what it cannot state.
+func (in *inputFlags) read(path string, base *timetable.Timetable) (*feed.Input, error) {
+	o, err := in.importOptions()
+	if err != nil {
+		return nil, err
 	}
-	for table, name := range map[**feed.File]string{&o.DepotTable: in.depotTable, &o.DeadheadTable: in.deadheadTable, &o.PlaceTable: in.placeTable} {
-		if name != "" {
-			*table = &feed.File{Name: filepath.Base(name)}
-			if (*table).Data, err = readFile(name); err != nil {
-				return nil, err
-			}
-		}
-	}
-	if path == "-" {
-		stdin := feed.File{Name: "stdin"}
-		if stdin.Data, err = readFile(path); err == nil {
-			input, err = feed.Read(stdin, o)
+	o.Base = base
+	var input *feed.Input
+	if isStream(path) {
+		var data []byte
+		if data, err = readFile(path); err == nil {
+			input, err = feed.Read(feed.File{Name: "stdin", Data: data}, o)
 		}
 	} else {
 		input, err = feed.Open(path, o)
 	}
 	if err != nil {
-		return nil, err
+		return nil, inFile(path, err)
 	}
 	if input.Format == feed.JSON || input.Format == feed.INP {
 		in.importing.VisitAll(func(f *pflag.Flag) {
-			if f.Changed {
+			if f.Changed && !slices.Contains(in.ownUse, f.Name) {
 				input.Warnings = append(input.Warnings, fmt.Sprintf("--%s has no effect on this file: it is for GTFS feeds and trip tables", f.Name))
 			}
 		})
 	}
-	return input, in.setRules(input.Timetable)
+	return input, in.setRules(input)
+}
+
+func (in *inputFlags) importOptions() (o feed.Options, err error) {
+	o, given := in.options, in.importing.Changed
+	if !(o.SamePlace >= 0 && o.Speed > 0 && o.Detour > 0) {
+		return o, errors.New("--speed and --detour must be above 0, and --same-place at least 0")
+	}
+	// In the options, zero asks for the default.
+	if o.SamePlace == 0 {
+		o.SamePlace = -1
+	}
+	if !given("speed") {
+		o.Speed = 0
+	}
+	if !given("detour") {
+		o.Detour = 0
+	}
+	table := func(path string) (f *feed.File) {
+		if path != "" && err == nil {
+			f = &feed.File{Name: filepath.Base(path)}
+			f.Data, err = readFile(path)
+		}
+		return f
+	}
+	o.DepotTable, o.DeadheadTable, o.PlaceTable = table(in.depotTable), table(in.deadheadTable), table(in.placeTable)
+	return o, err
 }
 
 // setRules lets the flags replace the rules of a timetable of any format.
-func (in *inputFlags) setRules(t *timetable.Timetable) error {
-	given := in.cmd.Flags().Changed
+func (in *inputFlags) setRules(input *feed.Input) error {
+	t, given := input.Timetable, in.cmd.Flags().Changed
 	if !given("shifts") && !given("min-layover") && !given("max-layover") {
 		return nil
 	}
@@ -125,6 +156,9 @@ func (in *inputFlags) setRules(t *timetable.Timetable) error {
 		for i, shift := range in.shifts {
 			t.Rules.Shifts[i] = timetable.Minutes(shift)
 		}
+		if input.Format == feed.GTFS {
+			keepAfterMidnight(t)
+		}
 	}
 	if given("min-layover") {
 		t.Rules.MinLayover = timetable.Minutes(in.minLayover)
@@ -133,6 +167,20 @@ func (in *inputFlags) setRules(t *timetable.Timetable) error {
 		t.Rules.MaxLayover = timetable.Minutes(in.maxLayover)
 	}
 	return t.Validate()
+}
+
+// keepAfterMidnight keeps trips from moving to before 00:00, which their feed
+// could not say.
+func keepAfterMidnight(t *timetable.Timetable) {
+	for i := range t.Trips {
+		trip := &t.Trips[i]
+		tooEarly := func(shift timetable.Minutes) bool { return trip.Depart.Add(shift) < 0 }
+		if len(trip.Shifts) == 0 && slices.ContainsFunc(t.Rules.Shifts, tooEarly) {
+			if trip.Shifts = slices.DeleteFunc(slices.Clone(t.Rules.Shifts), tooEarly); len(trip.Shifts) == 0 {
+				trip.Shifts = []timetable.Minutes{0}
+			}
+		}
+	}
 }
 
 // loadSchedule reads a schedule in JSON, gzipped or not.
@@ -148,17 +196,30 @@ func loadSchedule(path string) (*timetable.Schedule, error) {
 	return s, inFile(path, err)
 }
 
-func readFile(path string) ([]byte, error) {
-	var r io.Reader = os.Stdin
+// streams holds what pipes gave, since they give it only once.
+var streams = map[string][]byte{}
+
+func isStream(path string) bool {
+	info, err := os.Stat(path)
+	return path == "-" || err == nil && info.Mode()&os.ModeNamedPipe != 0
+}
+
+// readFile reads a whole file, "-" being the standard input.
+func readFile(path string) (data []byte, err error) {
+	if data, read := streams[path]; read {
+		return data, nil
+	}
+	file := os.Stdin
 	if path != "-" {
-		f, err := os.Open(path)
-		if err != nil {
+		if file, err = os.Open(path); err != nil {
 			return nil, err
 		}
-		defer f.Close()
-		r = f
+		defer file.Close()
 	}
-	return unpack.ReadAll(r, 0)
+	if data, err = unpack.ReadAll(file, 0); err == nil && isStream(path) {
+		streams[path] = data
+	}
+	return data, err
 }
 
 // inFile names the file in an error that does not.

@@ -31,6 +31,8 @@ func rootCommand() *cobra.Command {
 	}
 	root.AddCommand(
 		importCommand(),
+		diffCommand(),
+		sendCommand(),
 		highsCommand(),
 		watchCommand(),
 	)

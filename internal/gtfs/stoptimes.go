@@ -99,17 +99,17 @@ func (n *Network) ReadStopTimes(trips []*Trip) (unknownStops []string, err error
 			}
 			var ok bool
 			if call.Sequence, ok = wholeNumber(r.Cell(sequence)); !ok {
-				t.fail(stopTimes, r.Line, "has %.40q for stop_sequence", r.Cell(sequence))
+				t.fail(wrongValue, stopTimes, r.Line, "has %.40q for stop_sequence", r.Cell(sequence))
 			}
 			t.add(call)
 		}
 		return nil
 	})
 	for _, t := range trips {
-		if t.Fault == "" && t.calls > 1 && (t.First.Stop == nil || t.Last.Stop == nil) {
-			t.Fault = wanted[t]
+		if t.Fault == nil && t.calls > 1 && (t.First.Stop == nil || t.Last.Stop == nil) {
+			t.Fault = &Fault{unknownStop, wanted[t]}
 		}
-		if t.checkEnds(); t.Fault == "" && wanted[t] != "" {
+		if t.checkEnds(); t.Fault == nil && wanted[t] != "" {
 			unknownStops = append(unknownStops, wanted[t])
 		}
 	}
@@ -134,20 +134,20 @@ func (t *Trip) checkEnds() {
 	first, last := int(t.First.Line), int(t.Last.Line)
 	switch {
 	case t.calls == 0:
-		t.fail("trips.txt", t.Line, "has no stop times")
+		t.fail(tooFewStops, "trips.txt", t.Line, "has no stop times")
 	case t.First.Sequence == t.Last.Sequence:
-		t.fail(stopTimes, first, "has only one stop time")
+		t.fail(tooFewStops, stopTimes, first, "has only one stop time")
 	case t.Depart() == Blank:
-		t.fail(stopTimes, first, "has no time at its first stop")
+		t.fail(blankTime, stopTimes, first, "has no time at its first stop")
 	case t.Arrive() == Blank:
-		t.fail(stopTimes, last, "has no time at its last stop")
+		t.fail(blankTime, stopTimes, last, "has no time at its last stop")
 	case t.Depart() == Unreadable:
-		t.fail(stopTimes, first, "has a time at its first stop that is not HH:MM:SS")
+		t.fail(wrongValue, stopTimes, first, "has a time at its first stop that is not HH:MM:SS")
 	case t.Arrive() == Unreadable:
-		t.fail(stopTimes, last, "has a time at its last stop that is not HH:MM:SS")
+		t.fail(wrongValue, stopTimes, last, "has a time at its last stop that is not HH:MM:SS")
 	case t.Arrive() < t.Depart():
-		t.fail(stopTimes, last, "arrives at %s, before it leaves at %s (after midnight, write 24:00:00 or later)", t.Arrive(), t.Depart())
+		t.fail(wrongValue, stopTimes, last, "arrives at %s, before it leaves at %s (after midnight, write 24:00:00 or later)", t.Arrive(), t.Depart())
 	case t.Arrive() > latest:
-		t.fail(stopTimes, last, "arrives more than %d hours after the start of its service day", latest/3600)
+		t.fail(wrongValue, stopTimes, last, "arrives more than %d hours after the start of its service day", latest/3600)
 	}
 }

@@ -14,8 +14,8 @@ type Trip struct {
 	Route *Route
 	// Line is the trip's line in trips.txt.
 	Line int
-	// Fault says, with file and line, why the trip cannot be scheduled.
-	Fault string
+	// Fault is nil for a trip that can be scheduled.
+	Fault *Fault
 	// First and Last are set by [Network.ReadStopTimes].
 	First, Last Call
 	headways    []headway
@@ -25,9 +25,27 @@ type Trip struct {
 // headway is a row of frequencies.txt.
 type headway struct{ start, end, every timetable.Time }
 
-func (t *Trip) fail(file string, line int, format string, args ...any) {
-	if t.Fault == "" {
-		t.Fault = fmt.Sprintf("%s: trip %.80q %s", place(file, line), t.ID, fmt.Sprintf(format, args...))
+// Fault is why a trip cannot be scheduled.
+type Fault struct {
+	// Kind is shared by the trips that have the same fault, and follows "with".
+	Kind string
+	// Case names the trip, with its file and line.
+	Case string
+}
+
+// The kinds of fault.
+const (
+	unknownService = "an unknown service"
+	unknownRoute   = "an unknown route"
+	unknownStop    = "an unknown stop at a terminal"
+	tooFewStops    = "under two stop times"
+	blankTime      = "no time at a terminal"
+	wrongValue     = "a wrong value"
+)
+
+func (t *Trip) fail(kind, file string, line int, format string, args ...any) {
+	if t.Fault == nil {
+		t.Fault = &Fault{kind, fmt.Sprintf("%s: trip %.80q %s", place(file, line), t.ID, fmt.Sprintf(format, args...))}
 	}
 }
 
@@ -44,10 +62,10 @@ func (n *Network) readTrips() error {
 				continue
 			}
 			if _, known := n.Services[t.Service]; !known {
-				t.fail(r.name, r.Line, "has the unknown service %.80q", t.Service)
+				t.fail(unknownService, r.name, r.Line, "has the unknown service %.80q", t.Service)
 			}
 			if t.Route == nil {
-				t.fail(r.name, r.Line, "has the unknown route %.80q", r.Cell(route))
+				t.fail(unknownRoute, r.name, r.Line, "has the unknown route %.80q", r.Cell(route))
 			}
 			n.trips[t.ID], n.Trips = t, append(n.Trips, t)
 			if err := withinLimit(r, len(n.Trips)); err != nil {
@@ -67,9 +85,9 @@ func (n *Network) readFrequencies() error {
 		case t == nil:
 			r.pass("trip %.80q is not in trips.txt", r.Get("trip_id"))
 		case start < 0 || end < start:
-			t.fail(r.name, r.Line, "repeats from %.40q to %.40q, which is not a span of time", r.Get("start_time"), r.Get("end_time"))
+			t.fail(wrongValue, r.name, r.Line, "repeats from %.40q to %.40q, which is not a span of time", r.Get("start_time"), r.Get("end_time"))
 		case !ok || every == 0:
-			t.fail(r.name, r.Line, "has %.40q for headway_secs", r.Get("headway_secs"))
+			t.fail(wrongValue, r.name, r.Line, "has %.40q for headway_secs", r.Get("headway_secs"))
 		default:
 			t.headways = append(t.headways, headway{start, end, timetable.Time(min(every, 1<<30))})
 			rows++

@@ -4,6 +4,7 @@ package serviceday
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -39,8 +40,8 @@ func Select(feed *gtfs.Feed, filter Filter) (*Selection, error) {
 	case len(s.picked) == 0:
 		return nil, errors.New("no trip is of the chosen routes and agencies")
 	}
-	if s.Days = n.Days(s.picked); len(s.Days) == 0 && s.picked[0].Fault != "" {
-		return nil, fmt.Errorf("no trip has a date to run on: %s", s.picked[0].Fault)
+	if s.Days = n.Days(s.picked); len(s.Days) == 0 && s.picked[0].Fault != nil {
+		return nil, fmt.Errorf("no trip has a date to run on: %s", s.picked[0].Fault.Case)
 	}
 	return s, nil
 }
@@ -63,7 +64,8 @@ func (s *Selection) Draft(dateText string) (*draft.Draft, error) {
 	d.Date, d.HasBlocks = date.String(), true
 	faults := addTrips(d, trips)
 	if len(d.Trips) == 0 {
-		return nil, fmt.Errorf("none of the trips of %s can be scheduled:\n  %s", date, strings.Join(faults[:min(len(faults), 20)], "\n  "))
+		noteFaults(d, faults)
+		return nil, fmt.Errorf("none of the trips of %s can be scheduled:\n%s", date, strings.Join(d.Notes(20), "\n"))
 	}
 	for id, stop := range n.Stops {
 		d.Stops[id] = &draft.Stop{Place: stop.Place, Station: stop.Station}
@@ -80,9 +82,7 @@ func (s *Selection) Draft(dateText string) (*draft.Draft, error) {
 	if skipped := s.on(date, s.otherModes); len(skipped) > 0 {
 		d.Note("trips of other modes are skipped (--mode): %s", countByMode(skipped))
 	}
-	if len(faults) > 0 {
-		d.List(faults, "%s cannot be scheduled and must be left out", phrase.Count(len(faults), "trip"))
-	}
+	noteFaults(d, faults)
 	if len(unknownStops) > 0 {
 		d.List(unknownStops, "an unknown stop lies between the terminals of %s, kept all the same", phrase.Count(len(unknownStops), "trip"))
 	}
@@ -100,10 +100,18 @@ func (s *Selection) on(date gtfs.Date, trips []*gtfs.Trip) []*gtfs.Trip {
 	})
 }
 
-func addTrips(d *draft.Draft, trips []*gtfs.Trip) (faults []string) {
+func noteFaults(d *draft.Draft, faults map[string][]string) {
+	for _, kind := range slices.Sorted(maps.Keys(faults)) {
+		d.List(faults[kind], "left out: %s with %s", phrase.Count(len(faults[kind]), "trip"), kind)
+	}
+}
+
+// addTrips returns the cases of each kind of fault.
+func addTrips(d *draft.Draft, trips []*gtfs.Trip) map[string][]string {
+	faults := map[string][]string{}
 	for _, t := range trips {
-		if t.Fault != "" {
-			faults = append(faults, t.Fault)
+		if t.Fault != nil {
+			faults[t.Fault.Kind] = append(faults[t.Fault.Kind], t.Fault.Case)
 			continue
 		}
 		trip := timetable.Trip{Line: t.Route.Line, Direction: t.Direction, From: t.First.Stop.ID, To: t.Last.Stop.ID}

@@ -36,7 +36,7 @@ func (p *plan) match() (*matches, error) {
 	today := slices.DeleteFunc(slices.Clone(p.Trips), func(trip *gtfs.Trip) bool { return !p.Services[trip.Service].Has(p.date) })
 	covered, missing := map[*gtfs.Route]bool{}, map[*gtfs.Trip][]string{}
 	for _, source := range today {
-		if source.Fault != "" || source.Count() > timetable.MaxTrips {
+		if source.Fault != nil || source.Count() > timetable.MaxTrips {
 			continue
 		}
 		for _, run := range source.Departures() {
@@ -60,7 +60,7 @@ func (p *plan) match() (*matches, error) {
 	var deleted []string
 	untouched := 0
 	for _, source := range today {
-		if covered[source.Route] && source.Fault == "" {
+		if covered[source.Route] && source.Fault == nil {
 			p.becomes[source], deleted = nil, append(deleted, missing[source]...)
 		} else {
 			m.blocks[source.Block] = true
