@@ -37,6 +37,8 @@ type Stop struct {
 	timetable.Place
 	// Station is the id of the stop's station, if it has one.
 	Station string
+	// apart marks a place of the timetable that is being updated, which is joined to no other.
+	apart bool
 }
 
 // Depot is at the stop that Place names, or else at a place of its own.

@@ -17,6 +17,7 @@ func (d *Draft) inherit(t, base *timetable.Timetable) {
 		if stop == nil {
 			stop = d.Add(p)
 		}
+		stop.apart = true
 		stop.Name, stop.Lat, stop.Lon, stop.MinLayover = cmp.Or(stop.Name, p.Name), cmp.Or(stop.Lat, p.Lat), cmp.Or(stop.Lon, p.Lon), p.MinLayover
 	}
 	if len(d.Depots) == 0 {

@@ -52,7 +52,12 @@ func (d *Draft) Add(p timetable.Place) *Stop {
 }
 
 // station is the stop's station, or else the stop itself.
-func (d *Draft) station(stop *Stop) *Stop { return cmp.Or(d.Stops[stop.Station], stop) }
+func (d *Draft) station(stop *Stop) *Stop {
+	if stop.apart {
+		return stop
+	}
+	return cmp.Or(d.Stops[stop.Station], stop)
+}
 
 // places joins the trips' terminals that share a station or lie within metres
 // of each other. A place takes the least of their ids, which an edit to a few
@@ -68,7 +73,11 @@ func (b *builder) places(metres float64) error {
 		return fmt.Errorf("the trips end at %d stops, far more than the limit of %d places", len(used), timetable.MaxPlaces)
 	}
 	terminals, joined := slices.Collect(maps.Values(used)), sets{}
-	near(terminals, metres, func(p, q *Stop) { joined.join(b.station(p).ID, b.station(q).ID) })
+	near(terminals, metres, func(p, q *Stop) {
+		if p, q = b.station(p), b.station(q); !p.apart || !q.apart {
+			joined.join(p.ID, q.ID)
+		}
+	})
 	slices.SortFunc(terminals, func(p, q *Stop) int { return strings.Compare(p.ID, q.ID) })
 	places := map[string]timetable.Place{}
 	for _, stop := range terminals {

@@ -127,8 +127,8 @@ func (e *NoHeaderError) Error() string {
 }
 
 // isData passes over what people put among the rows of data: the header again
-// on each page, a row of units, totals, and remarks that fill no needed column
-// but, at most, the first.
+// on each page, a row of units, totals, and remarks, which fill one cell or none
+// that is needed.
 func (r *reader) isData() bool {
 	filled, repeated, digits := 0, 0, false
 	for _, c := range r.kind.columns {
