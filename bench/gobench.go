@@ -9,8 +9,8 @@ import (
 
 // goBenchmark runs Go benchmarks, for what cannot be timed from outside a
 // process, and returns each one's figures by name and unit.
-func (b *bench) goBenchmark(setting, pattern, packages string) map[string]map[string]float64 {
-	out := b.output("env", setting, "go", "test", packages, "-run=^$", "-bench", pattern, fmt.Sprintf("-benchtime=%dx", b.count(5)))
+func (b *bench) goBenchmark(pattern, packages string, runs int, env ...string) map[string]map[string]float64 {
+	out := b.output("env", append(env, "go", "test", packages, "-run=^$", "-bench", pattern, fmt.Sprintf("-benchtime=%dx", b.count(runs)))...)
 	results := map[string]map[string]float64{}
 	for line := range strings.Lines(out) {
 		fields := strings.Fields(line)
@@ -30,7 +30,7 @@ func (b *bench) goBenchmark(setting, pattern, packages string) map[string]map[st
 }
 
 func flowSection(b *bench) {
-	ours := b.goBenchmark("REBLOCK_BENCH_DIMACS="+b.dir, "Flow", "./solver/internal/pooled")
+	ours := b.goBenchmark("Flow", "./solver/internal/pooled", 5, "REBLOCK_BENCH_DIMACS="+b.dir)
 	b.table("The pooled relaxation at fixed times: the solve alone, on the same network, to the same least cost.", "case", "our network simplex", "OR-Tools min-cost flow")
 	for _, name := range timetables {
 		figures, ok := ours["Flow/"+name]
@@ -49,7 +49,7 @@ func flowSection(b *bench) {
 }
 
 func pageSection(b *bench) {
-	for _, figures := range b.goBenchmark("REBLOCK_TEST_BROWSER=chromium", "York", "./daemon/internal/web") {
+	for _, figures := range b.goBenchmark("York", "./daemon/internal/web", 5, "REBLOCK_TEST_BROWSER=chromium") {
 		took := func(unit string) time.Duration {
 			ms, ok := figures[unit]
 			if !ok {

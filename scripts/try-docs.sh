@@ -41,10 +41,6 @@ for page; do
 	git clone -q "$root" "$clone"
 	awk '/^```/ { keep = ($0 == "```sh"); next } keep' "$root/$page" >"$work/commands"
 	[[ -s $work/commands ]] || die "$page has no sh block"
-	if grep -q feed.zip "$work/commands" && ! cp "$root/../shared/data/gtfs/lansing.zip" "$clone/feed.zip"; then
-		echo "Skipped: the page needs a feed from ../shared/data, which is absent."
-		continue
-	fi
 	(
 		cd "$clone"
 		export GOBIN=$work/bin
