@@ -50,7 +50,7 @@ func depots(t *timetable.Timetable) string {
 func TestDepots(t *testing.T) {
 	zipped := string(zipOf(t, feedOf(t, nil)))
 	in := read(t, zipped, feed.Options{
-		DepotTable: file("Depot;Stop;Latitude;Longitude;Buses\nwest;;45,00;9,90;12\nhill;hill;;;\n"),
+		DepotTable: file("Depot;Stop;Latitude;Longitude;Buses\nwest;;45,00;9,90;12\nhill;hill;;;\nTotal;;45,00;9,90;12\n"),
 		Depots:     []string{"A=-45.5,10:3", "M:0", "44,10"},
 	})
 	if got, want := depots(in.Timetable), "west=west:12 hill=B A=A-garage:3 M=M:0 depot=depot"; got != want {

@@ -93,7 +93,11 @@ func Read(f File, o Options) (*Input, error) {
 	} else if files != nil {
 		return importFeed(id, files, o)
 	}
-	if text := delimited.Unmarked(data); inp.Matches(text) {
+	text := delimited.Unmarked(data)
+	if isWrappedJSON(text) {
+		return nil, errors.New("line 1: JSON allows no comment or code fence before its {")
+	}
+	if inp.Matches(text) {
 		m, err := inp.Parse(text)
 		if err != nil {
 			return nil, err
@@ -126,6 +130,16 @@ func idOf(name string) string {
 		}
 	}
 	return strings.ToValidUTF8(name, "_")
+}
+
+// isWrappedJSON spots JSON that was commented, or copied with its code fence.
+func isWrappedJSON(text []byte) bool {
+	for line := range bytes.Lines(text[:min(len(text), 4096)]) {
+		if line = bytes.TrimSpace(line); len(line) > 0 && bytes.IndexByte([]byte("`/*#"), line[0]) < 0 {
+			return line[0] == '{'
+		}
+	}
+	return false
 }
 
 // isJSON looks past byte-order marks and the zero bytes of UTF-16.

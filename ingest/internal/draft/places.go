@@ -16,11 +16,11 @@ import (
 
 // Fold gives the form in which two spellings of a name are the same.
 func Fold(name string) string {
-	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(name), " ")))
+	return strings.ToLower(norm.NFKC.String(strings.TrimSuffix(strings.Join(strings.Fields(name), " "), ".")))
 }
 
-// Named returns the stop with that id, or else every stop whose id or name it
-// is but for letter case.
+// Named returns the stop with that id, or else every stop whose id or name
+// folds to the same.
 func (d *Draft) Named(name string) []*Stop {
 	if stop := d.Stops[name]; stop != nil {
 		return []*Stop{stop}

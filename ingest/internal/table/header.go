@@ -108,8 +108,8 @@ func (h header) better(other header) bool {
 
 func (h header) fault(g grid) error {
 	switch {
-	case len(h.columns) == 0:
-		return &NoHeaderError{h.kind.name, strings.Join(h.missing, ", ")}
+	case len(h.columns) < 2 && !h.complete():
+		return &NoHeaderError{h.kind.name, strings.Join(h.kind.header(row{}).missing, ", ")}
 	case !h.complete():
 		return fmt.Errorf("%s%d: a table of %s needs a column for %s; the header has %s",
 			g.unit(), h.at.line, h.kind.name, strings.Join(h.missing, " and "), phrase.Quoted(h.at.cells))
@@ -147,7 +147,7 @@ func (r *reader) isData() bool {
 		return false
 	case filled == 0, len(cells) == 1:
 	case !digits && r.line == r.at.line+1 && slices.ContainsFunc(cells, isUnit):
-	case slices.Contains([]string{"total", "totals", "sum", "grandtotal", "subtotal"}, first) && slices.ContainsFunc(r.kind.columns, r.lacks):
+	case slices.Contains([]string{"total", "totals", "sum", "grandtotal", "subtotal"}, first) && (r.kind == &depotKind || slices.ContainsFunc(r.kind.columns, r.lacks)):
 	default:
 		return true
 	}

@@ -111,7 +111,7 @@ func (t *tripReader) stop(r *reader, end string) string {
 	}
 	var here timetable.Place
 	r.position(&here, end+"_lat", end+"_lon")
-	if km, _ := stop.Kilometres(&here); km > 1 {
+	if km, _ := stop.Kilometres(&here); km > 1 && id != "" {
 		r.fail(end, "%.80q lies %.0f km from where an earlier row puts it", id, km)
 	}
 	stop.Name, stop.Lat, stop.Lon = cmp.Or(stop.Name, r.text(end+"_name")), cmp.Or(stop.Lat, here.Lat), cmp.Or(stop.Lon, here.Lon)
