@@ -23,7 +23,7 @@ func ParseDate(text string) (Date, error) {
 	if strings.Contains(text, "-") {
 		layout = time.DateOnly
 	}
-	t, err := time.Parse(layout, text)
+	t, err := time.Parse(layout, strings.TrimSuffix(text, ".0"))
 	if err != nil {
 		return 0, fmt.Errorf("%.40q is not a date: write YYYYMMDD", text)
 	}

@@ -162,9 +162,12 @@ func withinLimit(r *Rows, rows int) error {
 	return nil
 }
 
-// wholeNumber reads a number that is not negative, also as the 12.0 that data
-// frames write.
+// wholeNumber reads a number that is not negative, also as the 12.0 or the 1e+05
+// that data frames write.
 func wholeNumber(text string) (int64, bool) {
-	n, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 64)
-	return n, err == nil && n >= 0
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return n, n >= 0
+	}
+	x, err := strconv.ParseFloat(text, 64)
+	return int64(x), err == nil && x >= 0 && x < 1<<53 && x == math.Trunc(x)
 }

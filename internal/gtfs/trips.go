@@ -3,6 +3,7 @@ package gtfs
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/reblock/reblock/timetable"
 )
@@ -57,7 +58,8 @@ func (n *Network) readTrips() error {
 		id, route, service := r.Column("trip_id"), r.Column("route_id"), r.Column("service_id")
 		direction, block := r.Column("direction_id"), r.Column("block_id")
 		for r.Next() {
-			t := &Trip{ID: r.Cell(id), Service: r.Cell(service), Direction: r.Cell(direction), Block: r.Cell(block), Route: n.Routes[r.Cell(route)], Line: r.Line}
+			t := &Trip{ID: r.Cell(id), Service: r.Cell(service), Block: r.Cell(block), Route: n.Routes[r.Cell(route)], Line: r.Line}
+			t.Direction = strings.TrimSuffix(r.Cell(direction), ".0")
 			if !isNew(r, n.trips, "trip_id", t.ID) {
 				continue
 			}
