@@ -1,0 +1,203 @@
+// Package flow solves minimum-cost flow problems by the primal network simplex
+// method. It can start from an earlier basis, and takes new arcs and new costs
+// between solves.
+package flow
+
+import (
+	"context"
+	"math"
+)
+
+// Unlimited is the capacity of an arc that has none.
+const Unlimited = math.MaxInt32
+
+// artificial is the cost of the arcs that join every node to the root. No path
+// of real arcs may cost as much.
+const artificial = 1 << 60
+
+// State is an arc's place in a basis.
+type State int8
+
+// The states. Their values are the sign that a reduced cost has at the optimum.
+const (
+	Full  State = -1
+	Basic State = 0
+	Empty State = 1
+)
+
+// arc holds what pricing reads.
+type arc struct {
+	tail, head int32
+	cost       int64
+}
+
+// Problem is a flow problem and its current basis.
+type Problem struct {
+	supply   []int32
+	arcs     []arc // the first len(supply) are artificial
+	capacity []int32
+	flow     []int32
+	state    []State
+
+	// The basis is a spanning tree. It is strongly feasible: every node can send
+	// flow to the root along it, which rules out cycling.
+	tree      []treeNode
+	potential []int64
+	cursor    int
+
+	// Pivots counts the work done so far.
+	Pivots int
+}
+
+// New returns a problem with no arcs. The supplies must add up to zero.
+func New(supply []int32, arcs int) *Problem {
+	n := len(supply)
+	return &Problem{
+		supply: supply, arcs: make([]arc, n, n+arcs), capacity: make([]int32, n, n+arcs),
+		flow: make([]int32, n, n+arcs), state: make([]State, n, n+arcs),
+	}
+}
+
+// Add appends an arc. Before the first solve, its state is a hint from an
+// earlier basis, which need not be right; after it, the arc must be Empty.
+func (p *Problem) Add(tail, head, capacity int32, cost int64, state State) {
+	p.arcs, p.capacity = append(p.arcs, arc{tail, head, cost}), append(p.capacity, capacity)
+	p.flow, p.state = append(p.flow, 0), append(p.state, state)
+}
+
+// Arcs is the number of arcs added.
+func (p *Problem) Arcs() int { return len(p.arcs) - len(p.supply) }
+
+// Arc returns what was added as arc a.
+func (p *Problem) Arc(a int) (tail, head, capacity int32, cost int64) {
+	a += len(p.supply)
+	return p.arcs[a].tail, p.arcs[a].head, p.capacity[a], p.arcs[a].cost
+}
+
+// Supply returns the nodes' supplies.
+func (p *Problem) Supply() []int32 { return p.supply }
+
+// SetCost changes an arc's cost for the next solve.
+func (p *Problem) SetCost(a int, cost int64) { p.arcs[len(p.supply)+a].cost = cost }
+
+// Flows returns the flow on each arc. The caller must not change it.
+func (p *Problem) Flows() []int32 { return p.flow[len(p.supply):] }
+
+// State returns an arc's place in the basis.
+func (p *Problem) State(a int) State { return p.state[len(p.supply)+a] }
+
+// Potential is a node's dual value, relative to that of node 0.
+func (p *Problem) Potential(node int32) int64 { return p.potential[node] - p.potential[0] }
+
+// Reduced is an arc's cost, plus its tail's potential, less its head's.
+func (p *Problem) Reduced(a int) int64 { return p.reduced(len(p.supply) + a) }
+
+func (p *Problem) reduced(a int) int64 {
+	arc := &p.arcs[a]
+	return arc.cost + p.potential[arc.tail] - p.potential[arc.head]
+}
+
+// Cost is that of the current flow.
+func (p *Problem) Cost() (total int64) {
+	for a := len(p.supply); a < len(p.arcs); a++ {
+		total += int64(p.flow[a]) * p.arcs[a].cost
+	}
+	return total
+}
+
+// Solve finds a cheapest flow, unless ctx ends first. The problem must be
+// feasible and bounded.
+func (p *Problem) Solve(ctx context.Context) error {
+	if p.tree == nil {
+		p.growTree()
+	}
+	p.setPotentials()
+	for {
+		if p.Pivots%128 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		entering := p.price()
+		if entering < 0 {
+			return nil
+		}
+		p.pivot(int32(entering))
+		p.Pivots++
+	}
+}
+
+// price returns the arc that is most wrong within the next block that has one, or -1.
+func (p *Problem) price() int {
+	first, count := len(p.supply), p.Arcs()
+	block := max(32, int(math.Sqrt(float64(count))))
+	best, worst := -1, int64(0)
+	potential := p.potential
+	for seen := 0; seen < count && best < 0; {
+		if p.cursor >= count {
+			p.cursor = 0
+		}
+		start := first + p.cursor
+		arcs := p.arcs[start:min(start+block, len(p.arcs))]
+		state := p.state[start:][:len(arcs)]
+		for k := range arcs {
+			arc := &arcs[k]
+			if wrong := int64(state[k]) * (arc.cost + potential[arc.tail] - potential[arc.head]); wrong < worst {
+				best, worst = start+k, wrong
+			}
+		}
+		seen, p.cursor = seen+len(arcs), p.cursor+len(arcs)
+	}
+	return best
+}
+
+// pivot sends flow round the cycle that the entering arc closes.
+func (p *Problem) pivot(entering int32) {
+	from, to := p.arcs[entering].tail, p.arcs[entering].head
+	direction := int32(p.state[entering])
+	if direction < 0 {
+		from, to = to, from
+	}
+	apex := p.apex(from, to)
+	// Of the arcs that block, the last one round the cycle from the apex leaves.
+	amount, leaving, leavesFromSide := p.capacity[entering], int32(-1), false
+	for v := from; v != apex; v = p.tree[v].parent {
+		if room := p.room(v, false); room < amount {
+			amount, leaving, leavesFromSide = room, v, true
+		}
+	}
+	for v := to; v != apex; v = p.tree[v].parent {
+		if room := p.room(v, true); room <= amount {
+			amount, leaving, leavesFromSide = room, v, false
+		}
+	}
+	if amount > 0 {
+		p.flow[entering] += direction * amount
+		for v := from; v != apex; v = p.tree[v].parent {
+			p.flow[p.tree[v].arc] -= p.tree[v].up * amount
+		}
+		for v := to; v != apex; v = p.tree[v].parent {
+			p.flow[p.tree[v].arc] += p.tree[v].up * amount
+		}
+	}
+	if leaving < 0 {
+		p.state[entering] = -p.state[entering]
+		return
+	}
+	old := p.tree[leaving].arc
+	p.state[entering], p.state[old] = Basic, Empty
+	if p.flow[old] > 0 {
+		p.state[old] = Full
+	}
+	if !leavesFromSide {
+		from, to = to, from
+	}
+	p.rehang(leaving, from, to, entering, apex)
+}
+
+// room is how much more can flow between v and its parent, upwards or downwards.
+func (p *Problem) room(v int32, upwards bool) int32 {
+	node := &p.tree[v]
+	if upwards == (node.up > 0) {
+		return p.capacity[node.arc] - p.flow[node.arc]
+	}
+	return p.flow[node.arc]
+}

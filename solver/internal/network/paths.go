@@ -1,0 +1,146 @@
+package network
+
+import (
+	"cmp"
+	"slices"
+)
+
+// piece is a vehicle's work between two visits to a depot. In a pooled flow
+// the two depots may differ.
+type piece struct {
+	trips        []int32
+	from, to     int32 // fleets
+	leave, ready int32
+}
+
+// Decompose splits an integer flow, by arc, into blocks, which it adds to the
+// plan along with their trips' shifts. The blocks are valid if the flow is that
+// of one fleet, has no cycle, and enters no trip later than it leaves it.
+// It uses the flow up.
+func (g *Graph) Decompose(flow []int32, p *Plan) {
+	vehicles := slices.Clone(flow[:len(g.Fleets)])
+	g.chain(g.pieces(flow, p), vehicles, p)
+}
+
+func (g *Graph) pieces(flow []int32, p *Plan) (pieces []piece) {
+	// The arcs with flow out of each terminal node, and out of each trip under its first copy.
+	head, next := slices.Repeat([]int32{None}, len(g.Nodes)), map[int32]int32{}
+	var starts []int32
+	for a, amount := range flow {
+		arc := &g.Arcs[a]
+		if amount == 0 || arc.Kind == Later {
+			continue
+		}
+		tail := arc.Tail
+		if from := &g.Nodes[tail]; from.Trip != None {
+			tail = g.first[from.Trip]
+		} else if from.Fleet != None {
+			if g.Serves(arc) != None {
+				starts = append(starts, int32(a))
+			}
+			continue
+		}
+		if head[tail] != None {
+			next[int32(a)] = head[tail]
+		}
+		head[tail] = int32(a)
+	}
+	take := func(node int32) *Arc {
+		a := head[node]
+		if flow[a]--; flow[a] == 0 {
+			head[node] = next[a]
+		}
+		return &g.Arcs[a]
+	}
+	for _, a := range starts {
+		arc := &g.Arcs[a]
+		current := piece{from: int32(arc.Fleet)}
+		for g.Nodes[arc.Head].Fleet == None {
+			enter, trip := arc.Head, g.Nodes[arc.Head].Trip
+			if trip == None {
+				arc = take(enter)
+				continue
+			}
+			p.Parks[trip] = arc.Kind == Park
+			arc = take(g.first[trip])
+			p.Shift[trip], current.trips = g.BestShift(enter, arc.Tail), append(current.trips, trip)
+		}
+		first, last := current.trips[0], current.trips[len(current.trips)-1]
+		current.to = g.Nodes[arc.Head].Fleet
+		current.leave = g.Pulls(first)[current.from].Leave + p.Shift[first]
+		current.ready = g.Pulls(last)[current.to].Ready + p.Shift[last]
+		pieces = append(pieces, current)
+	}
+	return pieces
+}
+
+// chain gives each piece a vehicle that is parked at its depot, or one of those
+// that the flow pays for. Any choice costs the same, so it follows the habit.
+func (g *Graph) chain(pieces []piece, unused []int32, p *Plan) {
+	slices.SortStableFunc(pieces, func(a, b piece) int { return cmp.Or(cmp.Compare(a.leave, b.leave), cmp.Compare(a.ready, b.ready)) })
+	c := chainer{Graph: g, waiting: make([]bool, len(g.Trips))}
+	for _, current := range pieces {
+		c.waiting[current.trips[0]] = true
+	}
+	base := len(p.Blocks)
+	var ends []*piece // by block
+	for k := range pieces {
+		current := &pieces[k]
+		first := current.trips[0]
+		best, bestFit := None, 0
+		if unused[current.from] > 0 {
+			bestFit = c.freshFit(first)
+		}
+		for b, end := range ends {
+			if end.to == current.from && end.ready <= current.leave {
+				if fit := c.fit(end, first); fit > bestFit {
+					best, bestFit = b, fit
+				}
+			}
+		}
+		c.waiting[first], p.Parks[first] = false, best != None
+		if best == None {
+			unused[current.from]--
+			ends, p.Blocks = append(ends, current), append(p.Blocks, Block{Fleet: current.from, Trips: slices.Clone(current.trips)})
+			continue
+		}
+		ends[best], p.Blocks[base+best].Trips = current, append(p.Blocks[base+best].Trips, current.trips...)
+	}
+}
+
+type chainer struct {
+	*Graph
+	waiting []bool // by slot: it starts a piece that has no vehicle yet
+}
+
+// How well a vehicle suits a piece, from worst to best.
+const (
+	awaitedElsewhere = iota + 1
+	fresh
+	spare
+	freshAsPublished
+	samePublishedBlock
+	publishedLink
+)
+
+func (c *chainer) freshFit(first int32) int {
+	if h := c.Habit; h != nil && h.Block[first] != None && h.Previous[first] == None {
+		return freshAsPublished
+	}
+	return fresh
+}
+
+func (c *chainer) fit(end *piece, first int32) int {
+	h, last := c.Habit, end.trips[len(end.trips)-1]
+	switch {
+	case h == nil:
+		return spare
+	case h.Next[last] == first:
+		return publishedLink
+	case h.Next[last] != None && c.waiting[h.Next[last]]:
+		return awaitedElsewhere
+	case h.Block[last] == h.Block[first]:
+		return samePublishedBlock
+	}
+	return spare
+}

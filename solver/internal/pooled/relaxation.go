@@ -1,0 +1,248 @@
+// Package pooled solves the relaxation in which a vehicle may end at any depot,
+// as a minimum-cost flow. Its value bounds every schedule, and its blocks and
+// dual values are where the other steps start.
+//
+// With shifts, the flow also lets a vehicle leave a trip's copies earlier than
+// it entered them. Tolls price that in, and the bound holds for any tolls.
+package pooled
+
+import (
+	"context"
+
+	"github.com/reblock/reblock/solver/internal/flow"
+	"github.com/reblock/reblock/solver/internal/network"
+)
+
+type cost = network.Cost
+
+// Relaxation is the flow problem of one graph.
+//
+// Each trip is a node that takes one vehicle and a node that gives one. The
+// flow's first arcs join those two, to leave the trip unserved; the graph's follow.
+type Relaxation struct {
+	Graph *network.Graph
+	// Rounds counts the scans for new links.
+	Rounds int
+
+	problem *flow.Problem
+	basis   Basis
+	entry   []int32 // by graph node: the flow node that arcs into it reach
+	offset  []cost  // by graph node: what waiting for a copy costs, less tolls
+	terms   Terms
+}
+
+// Terms say how a solve prices the arcs.
+type Terms struct {
+	// Tolls holds, by copy, the price of leaving before it having entered at or
+	// after it. Nil is none.
+	Tolls []cost
+	// Jitter adds up to this much to each arc, so that there are no ties.
+	Jitter cost
+	// vehicle, if set, is the only cost.
+	vehicle cost
+}
+
+// New sets the problem up. The basis may be nil, or come from any earlier graph.
+func New(g *network.Graph, basis Basis) *Relaxation {
+	r := &Relaxation{Graph: g, basis: basis, entry: make([]int32, len(g.Nodes)), offset: make([]cost, len(g.Nodes))}
+	supply := make([]int32, len(g.Nodes)-len(g.Copies), len(g.Nodes)+len(g.Active))
+	for node := range supply {
+		r.entry[len(g.Copies)+node] = int32(node)
+	}
+	for _, i := range g.Active {
+		for c, end := g.Span(i); c < end; c++ {
+			r.entry[c] = int32(len(supply))
+		}
+		supply = append(supply, -1, 1)
+	}
+	r.problem = flow.New(supply, len(g.Active)+len(g.Arcs)*5/4)
+	for _, i := range g.Active {
+		c, _ := g.Span(i)
+		r.problem.Add(r.exit(c), r.entry[c], flow.Unlimited, g.Unserved, basis.State(g.Details[i].Key))
+	}
+	return r
+}
+
+// exit is the flow node that arcs out of a graph node leave.
+func (r *Relaxation) exit(node int32) int32 {
+	if int(node) < len(r.Graph.Copies) {
+		return r.entry[node] + 1
+	}
+	return r.entry[node]
+}
+
+func (r *Relaxation) cost(a *network.Arc) cost {
+	c := r.offset[a.Tail] - r.offset[a.Head]
+	switch {
+	case a.Kind == network.Later:
+		return 0
+	case r.terms.vehicle == 0:
+		return c + a.Cost + r.Graph.Jitter(a, r.terms.Jitter)
+	case a.Kind == network.Vehicle:
+		return r.terms.vehicle
+	}
+	return c
+}
+
+// catchUp gives the flow the arcs that the graph has gained.
+func (r *Relaxation) catchUp() {
+	g := r.Graph
+	for k := r.problem.Arcs() - len(g.Active); k < len(g.Arcs); k++ {
+		a, capacity, state := &g.Arcs[k], int32(flow.Unlimited), flow.Empty
+		if r.basis != nil {
+			state = r.basis.State(g.Key(a))
+		}
+		switch a.Kind {
+		case network.Later: // a loop, which only keeps the arcs' numbers in step
+			r.problem.Add(0, 0, 0, 0, flow.Empty)
+			continue
+		case network.Vehicle:
+			capacity = max(0, g.Room.Left(int32(a.Fleet)))
+		default:
+		}
+		r.problem.Add(r.exit(a.Tail), r.entry[a.Head], capacity, r.cost(a), state)
+	}
+	r.basis = nil
+}
+
+// Solve finds the optimum over every link of the view, adding to the graph
+// those that it needs. It starts from where the last solve ended.
+func (r *Relaxation) Solve(ctx context.Context, terms Terms) error {
+	g := r.Graph
+	r.reprice(terms)
+	for {
+		if err := r.settle(ctx); err != nil || g.Complete {
+			return err
+		}
+		r.Rounds++
+		const perTrip = 3
+		if g.Add(g.Scan(ctx, r.Prices(), -terms.Jitter, perTrip)) == 0 {
+			return ctx.Err()
+		}
+	}
+}
+
+func (r *Relaxation) reprice(terms Terms) {
+	g := r.Graph
+	r.terms = terms
+	for c := 1; c < len(g.Copies); c++ {
+		if g.Copies[c].Trip != g.Copies[c-1].Trip {
+			continue
+		}
+		r.offset[c] = r.offset[c-1]
+		if terms.vehicle == 0 {
+			r.offset[c] += g.Wait * cost(g.Copies[c].Shift-g.Copies[c-1].Shift)
+		}
+		if terms.Tolls != nil {
+			r.offset[c] -= terms.Tolls[c]
+		}
+	}
+	for k := range r.problem.Arcs() - len(g.Active) {
+		r.problem.SetCost(len(g.Active)+k, r.cost(&g.Arcs[k]))
+	}
+}
+
+// Centre trades the basis's dual values for others, as good for the bound and
+// better as a guide. It adds the links that they price under below, at most
+// perTrip for each trip, and returns them.
+func (r *Relaxation) Centre(ctx context.Context, below cost, perTrip int) ([]network.Link, error) {
+	g := r.Graph
+	var links []network.Link
+	for range 2 { // the links found the first time narrow the choice
+		r.centre()
+		links = g.Scan(ctx, r.Prices(), below, perTrip)
+		g.Add(links)
+		if err := r.settle(ctx); err != nil {
+			return nil, err
+		}
+	}
+	r.centre()
+	return links, nil
+}
+
+func (r *Relaxation) centre() {
+	busiest := 0
+	for f := range r.Graph.Fleets {
+		if r.Flows()[f] > r.Flows()[busiest] {
+			busiest = f
+		}
+	}
+	r.problem.Centre(r.entry[r.Graph.Source(int32(busiest))], r.Graph.Unserved/20)
+}
+
+// settle solves over the arcs that the graph has.
+func (r *Relaxation) settle(ctx context.Context) error {
+	r.catchUp()
+	return r.problem.Solve(ctx)
+}
+
+// Value is the optimum. Without jitter it bounds the cost of every solution of the view.
+func (r *Relaxation) Value() cost { return r.problem.Cost() }
+
+// Pivots counts the work done so far.
+func (r *Relaxation) Pivots() int { return r.problem.Pivots }
+
+// Prices are the dual values, for a scan.
+func (r *Relaxation) Prices() network.Prices {
+	n := len(r.Graph.Copies)
+	p := network.Prices{Leave: make([]cost, n), Enter: make([]cost, n), Free: r.terms.vehicle != 0}
+	for c := range n {
+		p.Enter[c] = r.problem.Potential(r.entry[c]) + r.offset[c]
+		p.Leave[c] = r.problem.Potential(r.entry[c]+1) + r.offset[c]
+	}
+	return p
+}
+
+// Worth gives, by slot, the dual value of serving each trip.
+func (r *Relaxation) Worth() []cost {
+	worth := make([]cost, len(r.Graph.Trips))
+	for _, i := range r.Graph.Active {
+		c, _ := r.Graph.Span(i)
+		worth[i] = r.problem.Potential(r.entry[c]) - r.problem.Potential(r.entry[c]+1)
+	}
+	return worth
+}
+
+// Rent gives, by fleet, the dual value of room for one more vehicle.
+func (r *Relaxation) Rent() []cost {
+	rent := make([]cost, len(r.Graph.Fleets))
+	for f := range rent {
+		rent[f] = max(0, -r.Reduced(f))
+	}
+	return rent
+}
+
+// Reduced is the reduced cost of one of the graph's arcs.
+func (r *Relaxation) Reduced(arc int) cost { return r.problem.Reduced(len(r.Graph.Active) + arc) }
+
+// Flows holds the flow on the graph's arcs. The caller must not change it.
+func (r *Relaxation) Flows() []int32 { return r.problem.Flows()[len(r.Graph.Active):] }
+
+// Plan splits the flow into blocks. They may end at the wrong depot, or
+// break a link where the flow left a trip earlier than it entered.
+func (r *Relaxation) Plan() *network.Plan {
+	p := r.Graph.NewPlan()
+	for _, c := range r.Graph.Copies { // for the trips that stay unserved
+		if first, end := r.Graph.Span(c.Trip); end == first+1 {
+			p.Shift[c.Trip] = c.Shift
+		}
+	}
+	r.Graph.Decompose(append([]int32(nil), r.Flows()...), p)
+	return p
+}
+
+// LeastVehicles solves again with no cost but the vehicles'. It returns a
+// function that bounds the vehicles of a schedule, given its unserved trips.
+func (r *Relaxation) LeastVehicles(ctx context.Context) (func(unserved int) int, error) {
+	vehicle := max(r.Graph.CheapestVehicle()%network.Never, network.Unit) &^ 1
+	// Tolls are near a simple share of a vehicle, plus some operating cost that no longer counts.
+	tolls := make([]cost, len(r.Graph.Copies))
+	for c, toll := range r.terms.Tolls {
+		tolls[c] = (toll + vehicle/4) / (vehicle / 2) * (vehicle / 2)
+	}
+	if err := r.Solve(ctx, Terms{Tolls: tolls, vehicle: vehicle}); err != nil {
+		return nil, err
+	}
+	value, penalty := r.Value(), r.Graph.Unserved
+	return func(unserved int) int { return int(max(0, value-cost(unserved)*penalty+vehicle-1) / vehicle) }, nil
+}

@@ -1,0 +1,121 @@
+package repair
+
+import (
+	"context"
+	"math"
+	"math/bits"
+
+	"github.com/reblock/reblock/solver/internal/network"
+)
+
+// Cooling is one run of the annealing.
+type Cooling struct {
+	Tries     int
+	Hot, Cold cost // the first and last temperatures
+	Seed      uint64
+}
+
+// Guide is what the pooled relaxation tells the search.
+type Guide struct {
+	// By slot: the trips worth trying after it and before it.
+	after, before [][]int32
+	// Dual values, by slot and by fleet. What a block costs beyond them is its
+	// excess, and the excesses add up to the gap.
+	worth, rent []cost
+}
+
+// NewGuide aims the search at the given links.
+func NewGuide(links []network.Link, worth, rent []cost) *Guide {
+	g := &Guide{after: make([][]int32, len(worth)), before: make([][]int32, len(worth)), worth: worth, rent: rent}
+	for _, l := range links {
+		g.after[l.From], g.before[l.To] = append(g.after[l.From], l.To), append(g.before[l.To], l.From)
+	}
+	return g
+}
+
+var Burst, Floor, Meet = 32, cost(0), uint64(7)
+
+// Anneal gives each block one fleet, and then swaps tails between blocks. The
+// result keeps the plan's shifts and has no more blocks, but may still need [Legalise].
+func Anneal(ctx context.Context, v *network.View, p *network.Plan, g *Guide, c Cooling) *network.Plan {
+	a := annealer{state: newState(v, p, g.worth), Guide: g, random: random(c.Seed)}
+	a.assignFleets(ctx)
+	const stages = 64
+	for stage := 0; stage < stages && len(a.blocks) > 1 && ctx.Err() == nil; stage++ {
+		a.setTemperature(float64(c.Hot) * math.Pow(float64(c.Cold+1)/float64(c.Hot+1), float64(stage)/(stages-1)))
+		for k := range c.Tries / stages / Burst {
+			if a.chase(a.pick()); k%256 == 255 && ctx.Err() != nil {
+				break
+			}
+		}
+	}
+	return a.plan(p.Parks)
+}
+
+type annealer struct {
+	*state
+	*Guide
+	random
+	// allowances are the quantiles of how much worse a move may make things.
+	allowances [256]cost
+}
+
+func (a *annealer) setTemperature(t float64) {
+	for k := range a.allowances {
+		a.allowances[k] = cost(-t * math.Log((float64(k)+0.5)/float64(len(a.allowances))))
+	}
+}
+
+func (a *annealer) excess(b int32) cost { return a.cost(b) + a.rent[a.blocks[b].Fleet] }
+
+var Tour = 4
+// pick favours the blocks with most excess.
+func (a *annealer) pick() (best int32) {
+	for k := range Tour {
+		if b := int32(scale(a.next(), len(a.blocks))); k == 0 || a.excess(b) > a.excess(best) {
+			best = b
+		}
+	}
+	return best
+}
+
+// chase tries swaps on one block, and after each follows the excess to the block that now has it.
+func (a *annealer) chase(b int32) {
+	for range Burst {
+		trips, draw := a.blocks[b].Trips, a.next()
+		if len(trips) == 0 {
+			return
+		}
+		p, q := cut{b, scale(draw, len(trips))}, cut{}
+		i, others := trips[p.at], a.before
+		forward := int(draw >> 8 & 1)
+		if p.at += forward; forward == 1 {
+			others = a.after
+		}
+		if n := len(others[i]); n > 0 && draw>>9&Meet != 0 {
+			j := others[i][scale(draw<<16, n)]
+			q = cut{a.blockOf[j], int(a.place[j]) + 1 - forward}
+		} else { // links by way of the depot are not listed, so meet any other block at that time
+			q.block = int32(scale(a.next(), len(a.blocks)))
+			q.at = a.placeFor(i, a.blocks[q.block].Trips)
+		}
+		if q.block == b || q.block == none || len(a.blocks[q.block].Trips) == 0 {
+			continue
+		}
+		if _, done := a.swapTails(p, q, a.allowances[uint8(draw)]); done && a.excess(q.block) > a.excess(b) {
+			b = q.block
+		}
+	}
+}
+
+// random is a small generator that the compiler can inline.
+type random uint64
+
+func (r *random) next() uint64 {
+	*r += 0xA0761D6478BD642F
+	high, low := bits.Mul64(uint64(*r), uint64(*r)^0xE7037ED1A0B428DB)
+	return high ^ low
+}
+
+// scale maps the upper bits of a draw onto 0 to n-1.
+func scale(draw uint64, n int) int { return int(draw >> 32 * uint64(n) >> 32) }

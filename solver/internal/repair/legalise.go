@@ -1,0 +1,165 @@
+package repair
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sort"
+
+	"github.com/reblock/reblock/solver/internal/network"
+)
+
+// Legalise makes any plan of the view's trips valid. It cuts blocks where they
+// break a rule, and then finds a place for every trip that it can. Once ctx has
+// ended it still does so, with less care for the cost.
+func Legalise(ctx context.Context, v *network.View, p *network.Plan) {
+	l := legaliser{router: router{View: v, shift: p.Shift}, plan: p, room: v.Room.Clone()}
+	var parts []network.Block
+	for _, b := range p.Blocks {
+		parts = l.split(b, parts)
+	}
+	// Where a depot is too full, the blocks with the fewest trips give way.
+	slices.SortStableFunc(parts, func(a, b network.Block) int { return cmp.Compare(len(b.Trips), len(a.Trips)) })
+	p.Blocks = nil
+	var homeless []network.Block
+	for _, b := range parts {
+		if l.room.Left(b.Fleet) > 0 {
+			l.open(b)
+		} else {
+			homeless = append(homeless, b)
+		}
+	}
+	for _, b := range homeless {
+		if b.Fleet, _ = l.bestFleet(b.Trips); b.Fleet != none {
+			l.open(b)
+		}
+	}
+	homes := p.Homes()
+	for _, i := range v.Active {
+		if homes[i] == none && v.Details[i].Previous == none {
+			l.insert(l.required(i), ctx.Err() != nil)
+		}
+	}
+	for _, b := range p.Blocks {
+		l.setParks(b, p.Parks)
+	}
+}
+
+type legaliser struct {
+	router
+	plan   *network.Plan
+	room   *network.Room
+	cursor int
+}
+
+func (l *legaliser) open(b network.Block) {
+	l.room.Take(b.Fleet, 1)
+	l.plan.Blocks = append(l.plan.Blocks, b)
+}
+
+// split appends the valid stretches of a block.
+func (l *legaliser) split(b network.Block, parts []network.Block) []network.Block {
+	trips := slices.DeleteFunc(slices.Clone(b.Trips), func(i int32) bool { return b.Fleet == none || !l.Serves(b.Fleet, i) })
+	for len(trips) > 0 {
+		end := 1
+		for end < len(trips) && l.join(trips[end-1], trips[end], b.Fleet) < never {
+			end++
+		}
+		part := trips[:end:end]
+		trips = trips[end:]
+		for len(part) > 0 && l.join(none, part[0], b.Fleet) == never {
+			part = part[1:]
+		}
+		for len(part) > 0 && l.join(part[len(part)-1], none, b.Fleet) == never {
+			part = part[:len(part)-1]
+		}
+		if len(part) == 0 || l.cutLines(part, b.Fleet, l.Fleets[b.Fleet].Vehicle) == never {
+			continue
+		}
+		for _, k := range l.cuts() {
+			if !l.ResetLines || l.parked(part[k-1], part[k], b.Fleet) == never {
+				parts, part = append(parts, network.Block{Fleet: b.Fleet, Trips: part[k:]}), part[:k:k]
+			}
+		}
+		parts = append(parts, network.Block{Fleet: b.Fleet, Trips: part})
+	}
+	return parts
+}
+
+// bestFleet is the cheapest fleet with room that can run the trips as one block, or none.
+func (l *legaliser) bestFleet(trips []int32) (best int32, least cost) {
+	best, least = none, never
+	for f := range int32(len(l.Fleets)) {
+		if price := l.price(trips, f); price < least && l.room.Left(f) > 0 {
+			best, least = f, price
+		}
+	}
+	return best, least
+}
+
+// required returns a trip and those that must follow it, shifted if they must be to connect.
+func (l *legaliser) required(first int32) []int32 {
+	chain, holds := []int32{first}, true
+	for i := first; l.Details[i].Next != none; i = l.Details[i].Next {
+		chain, holds = append(chain, l.Details[i].Next), holds && l.direct(i, l.Details[i].Next) < never
+	}
+	if !holds {
+		for k, j := range chain {
+			for _, l.shift[j] = range l.Details[j].Shifts {
+				if k == 0 || l.direct(chain[k-1], j) < never {
+					break
+				}
+			}
+		}
+	}
+	return chain
+}
+
+// insert puts a chain of trips where it costs least, if it fits anywhere.
+func (l *legaliser) insert(chain []int32, hurry bool) {
+	fleet, least := l.bestFleet(chain)
+	blocks := l.plan.Blocks
+	tries := len(blocks)
+	if hurry && fleet != none {
+		tries = min(tries, 32)
+	}
+	first, last := chain[0], chain[len(chain)-1]
+	best, bestTrips := none, []int32(nil)
+	for range tries {
+		l.cursor = (l.cursor + 1) % len(blocks)
+		b := &blocks[l.cursor]
+		at := l.placeFor(first, b.Trips)
+		before, after := tripAt(b.Trips, at-1), tripAt(b.Trips, at)
+		in := l.join(before, first, b.Fleet)
+		if in == never {
+			continue
+		}
+		if extra := in + l.join(last, after, b.Fleet) - l.join(before, after, b.Fleet); extra < least {
+			if trips := slices.Concat(b.Trips[:at], chain, b.Trips[at:]); l.price(trips, b.Fleet) < never {
+				best, bestTrips, least = l.cursor, trips, extra
+			}
+		}
+	}
+	if best != none {
+		blocks[best].Trips = bestTrips
+	} else if fleet != none {
+		l.open(network.Block{Fleet: fleet, Trips: chain})
+	}
+}
+
+// placeFor is where a trip belongs among others, by time.
+func (r *router) placeFor(trip int32, trips []int32) int {
+	middle := func(i int32) int32 { return r.Trips[i].Depart + r.Trips[i].Arrive + 2*r.shift[i] }
+	at := middle(trip)
+	if len(trips) == 0 || middle(trips[len(trips)-1]) <= at {
+		return len(trips)
+	}
+	return sort.Search(len(trips), func(k int) bool { return middle(trips[k]) > at })
+}
+
+func tripAt(trips []int32, k int) int32 {
+	if uint(k) < uint(len(trips)) {
+		return trips[k]
+	}
+	return none
+}

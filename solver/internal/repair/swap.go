@@ -1,0 +1,87 @@
+package repair
+
+// cut is a place in a block: before its trip number at.
+type cut struct {
+	block int32
+	at    int
+}
+
+// swapTails lets two vehicles trade what follows their cuts, if that costs no
+// more than allowance. It returns the change in price, and whether it did.
+func (s *state) swapTails(p, q cut, allowance cost) (change cost, done bool) {
+	a, b := &s.blocks[p.block], &s.blocks[q.block]
+	endA, restA := tripAt(a.Trips, p.at-1), tripAt(a.Trips, p.at)
+	endB, restB := tripAt(b.Trips, q.at-1), tripAt(b.Trips, q.at)
+	if s.overlap(endB, restA) || s.overlap(endA, restB) {
+		return 0, false
+	}
+	firstLink, secondLink := s.straight(endA, restB), s.straight(endB, restA)
+	fleetA, fleetB := a.Fleet, b.Fleet
+	first, second := s.spliced(endA, restB, fleetA, firstLink), s.spliced(endB, restA, fleetB, secondLink)
+	price := first + second
+	if fleetA != fleetB {
+		// Either new block may take the other's fleet. If both do, no room is needed.
+		otherFirst, otherSecond := s.spliced(endA, restB, b.Fleet, firstLink), s.spliced(endB, restA, a.Fleet, secondLink)
+		if c := otherFirst + otherSecond; c < price {
+			price, fleetA, fleetB = c, b.Fleet, a.Fleet
+		}
+		if c := first + otherSecond; c < price && s.roomToMove(b.Fleet, a.Fleet) {
+			price, fleetA, fleetB = c, a.Fleet, a.Fleet
+		}
+		if c := otherFirst + second; c < price && s.roomToMove(a.Fleet, b.Fleet) {
+			price, fleetA, fleetB = c, b.Fleet, b.Fleet
+		}
+	}
+	if change = price - s.cost(p.block) - s.cost(q.block); change > allowance {
+		return 0, false
+	}
+	newA := append(append(s.spare[0][:0], a.Trips[:p.at]...), b.Trips[q.at:]...)
+	newB := append(append(s.spare[1][:0], b.Trips[:q.at]...), a.Trips[p.at:]...)
+	s.spare = [2][]int32{newA, newB}
+	if change += s.linePrice(newA, fleetA); change > allowance {
+		return 0, false
+	}
+	if change += s.linePrice(newB, fleetB); change > allowance {
+		return 0, false
+	}
+	s.spare = [2][]int32{a.Trips, b.Trips}
+	s.link(endA, restB)
+	s.link(endB, restA)
+	s.replace(p, newA, fleetA)
+	s.replace(q, newB, fleetB)
+	return change + s.rehome(p.block) + s.rehome(q.block), true
+}
+
+// overlap reports whether trip j leaves before trip i arrives.
+func (s *state) overlap(i, j int32) bool {
+	return i != none && j != none && s.Trips[j].Depart+s.shift[j] < s.Trips[i].Arrive+s.shift[i]
+}
+
+// roomToMove reports whether a block may go from one fleet to another.
+func (s *state) roomToMove(from, to int32) bool {
+	return s.room.Left(to) > 0 || s.room.Fleet[to] > 0 && s.Fleets[from].Depot == s.Fleets[to].Depot
+}
+
+// replace gives a block that is not empty new trips from a place on.
+func (s *state) replace(c cut, trips []int32, fleet int32) {
+	b := &s.blocks[c.block]
+	s.room.Take(b.Fleet, -1)
+	if b.Trips, b.Fleet = trips, fleet; len(trips) > 0 {
+		s.room.Take(fleet, 1)
+	}
+	s.refresh(c.block, c.at)
+}
+
+// rehome moves a block to a cheaper fleet, if one has room, and returns the change in price.
+func (s *state) rehome(b int32) (change cost) {
+	block := &s.blocks[b]
+	for f := range int32(s.fleets) {
+		if now := s.cost(b); s.total[s.at(b, f)] < now && f != block.Fleet && s.roomToMove(block.Fleet, f) {
+			if c := s.total[s.at(b, f)] + s.linePrice(block.Trips, f); c < now {
+				s.replace(cut{b, len(block.Trips)}, block.Trips, f)
+				change += c - now
+			}
+		}
+	}
+	return change
+}
