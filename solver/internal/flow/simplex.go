@@ -89,9 +89,7 @@ func (p *Problem) State(a int) State { return p.state[len(p.supply)+a] }
 // Potential is a node's dual value, relative to that of node 0.
 func (p *Problem) Potential(node int32) int64 { return p.potential[node] - p.potential[0] }
 
-// Reduced is an arc's cost, plus its tail's potential, less its head's.
-func (p *Problem) Reduced(a int) int64 { return p.reduced(len(p.supply) + a) }
-
+// reduced is an arc's cost, plus its tail's potential, less its head's.
 func (p *Problem) reduced(a int) int64 {
 	arc := &p.arcs[a]
 	return arc.cost + p.potential[arc.tail] - p.potential[arc.head]

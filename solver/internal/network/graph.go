@@ -52,9 +52,8 @@ func (v *View) newGraph() *Graph {
 		g.addArc(Vehicle, sink, source, fleet.Vehicle, int32(f))
 	}
 	for c, current := range v.Copies {
-		k := int32(c) - v.first[current.Trip]
-		g.Nodes[c] = Node{Trip: current.Trip, Fleet: None, Key: v.Details[current.Trip].Key + uint64(k)}
-		if k > 0 {
+		g.Nodes[c] = Node{Trip: current.Trip, Fleet: None, Key: v.CopyKey(int32(c))}
+		if int32(c) > v.first[current.Trip] {
 			g.addArc(Later, int32(c-1), int32(c), v.Wait*Cost(current.Shift-v.Copies[c-1].Shift), None)
 		}
 	}
@@ -85,13 +84,13 @@ func (g *Graph) Key(a *Arc) uint64 {
 	return key
 }
 
-// Jitter is an arc's own amount below most, to break ties the same way in every
-// solve. Only arcs to or from a trip have any, so a solution has at most two for each.
-func (g *Graph) Jitter(a *Arc, most Cost) Cost {
-	if most == 0 || g.Serves(a) == None && g.Ends(a) == None {
+// Jitter is an arc's own number from 0 up to 1, to break ties the same way in every
+// solve. Only arcs to or from a trip have one, so a solution has at most two for each.
+func (g *Graph) Jitter(a *Arc) float64 {
+	if g.Serves(a) == None && g.Ends(a) == None {
 		return 0
 	}
-	return Cost(g.Key(a) >> 40 * uint64(most) >> 24)
+	return float64(g.Key(a)>>40) / (1 << 24)
 }
 
 // Serves returns the trip that an arc enters, or None.

@@ -224,6 +224,9 @@ func (n *Network) Flexible() bool {
 	return false
 }
 
+// LimitsLines reports whether there is a line limit that links alone do not keep to.
+func (n *Network) LimitsLines() bool { return n.MaxLines > 1 || n.MaxLines == 1 && !n.ResetLines }
+
 // CheapestVehicle is the least that one more block costs.
 func (n *Network) CheapestVehicle() Cost {
 	least := Never

@@ -2,6 +2,7 @@ package network
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"reflect"
 	"slices"
@@ -304,4 +305,26 @@ func (n *Network) priceUnserved(link Cost) {
 	// A round figure keeps the costs' common divisor, which the exact search prunes by.
 	const round, most = 600 * Unit, 20_000_000_000_000
 	n.Unserved = (min(20*(vehicle+pull+shift+link+term), most)/round + 1) * round
+}
+
+// Clone returns a network that can be patched on its own.
+func (n *Network) Clone() *Network {
+	c := *n
+	c.Trips, c.Details, c.Order, c.pulls = slices.Clone(n.Trips), slices.Clone(n.Details), slices.Clone(n.Order), slices.Clone(n.pulls)
+	c.roads, c.timed, c.free = slices.Clone(n.roads), slices.Clone(n.timed), slices.Clone(n.free)
+	c.slots, c.lines, c.Terms = maps.Clone(n.slots), maps.Clone(n.lines), nil
+	for i := range c.Details {
+		c.Details[i].Terms = nil // every patch makes them anew
+	}
+	return &c
+}
+
+// Size estimates the bytes that the network holds.
+func (n *Network) Size() int {
+	const trip, pull, road = 600, 24, 16
+	size := trip*len(n.Trips) + pull*len(n.pulls) + 4*len(n.roads)*len(n.roads)
+	for _, row := range n.roads {
+		size += road * len(row)
+	}
+	return size
 }

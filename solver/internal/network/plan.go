@@ -96,7 +96,7 @@ func (n *Network) Score(p *Plan, habit *Habit) Score {
 		s.Graph += n.BlockCost(b, p)
 		s.Changes += habit.blockCost(b, p)
 	}
-	s.Objective = s.Graph + n.lockedCost()
+	s.Objective = s.Graph + n.LockedCost()
 	s.Graph += Cost(s.Unserved) * n.Unserved
 	shift := p.Shift
 	if s.Unserved > 0 {
@@ -129,7 +129,8 @@ func (n *Network) BlockCost(b Block, p *Plan) Cost {
 	return cost
 }
 
-func (n *Network) lockedCost() (cost Cost) {
+// LockedCost is what the locked blocks cost.
+func (n *Network) LockedCost() (cost Cost) {
 	if len(n.Locks) == 0 {
 		return 0
 	}

@@ -64,7 +64,7 @@ func (t *Term) spread(n *Network) Cost {
 // every term at its best. A trip that is left out counts as unshifted, so
 // someUnserved allows that too.
 func (n *Network) Floor(someUnserved bool) Cost {
-	floor := n.lockedCost()
+	floor := n.LockedCost()
 	for i := range n.Terms {
 		t := &n.Terms[i]
 		as, bs := n.ShiftsOf(t.A), n.ShiftsOf(t.B)
@@ -73,6 +73,15 @@ func (n *Network) Floor(someUnserved bool) Cost {
 		}
 		least, _ := t.extremes(as, bs)
 		floor += least
+	}
+	return floor
+}
+
+// FixedFloor is what [Network.Floor] bounds, under given shifts.
+func (n *Network) FixedFloor(shift []int32) Cost {
+	floor := n.LockedCost()
+	for i := range n.Terms {
+		floor += n.Terms[i].At(shift)
 	}
 	return floor
 }

@@ -1,5 +1,7 @@
 package network
 
+import "slices"
+
 // View is one problem posed on a network: which trips to serve, at which
 // times they may leave, and what steers the choice.
 type View struct {
@@ -65,8 +67,35 @@ func (n *Network) Fixed(active, shift []int32) *View {
 	return n.NewView(active, func(i int32) []int32 { return shift[i : i+1] }, n.ShiftCost)
 }
 
+// Penalised is the first phase of the thesis's algorithm 1 (5.1.2). An arc pays
+// light for ruling out a shift in one direction, and heavy for each step by
+// which it forces one in the other. With five copies that is table 5.3.
+func (n *Network) Penalised(light, heavy Cost) *View {
+	v := n.Whole()
+	for _, i := range n.Order {
+		copies := v.Copies[v.first[i]:v.first[i+1]]
+		last, planned := len(copies)-1, slices.Index(n.Details[i].Shifts, n.NearestShift(i, 0))
+		penalty := func(lost, free int) Cost {
+			if lost > free {
+				return heavy * Cost(lost-free)
+			}
+			return light * Cost(lost) / Cost(max(1, free))
+		}
+		for k := range copies {
+			copies[k].Enter, copies[k].Leave = penalty(k, planned), penalty(last-k, last-planned)
+		}
+	}
+	return v
+}
+
 // Span returns where a trip's copies start and end. It is empty for a trip that is not active.
 func (v *View) Span(trip int32) (first, end int32) { return v.first[trip], v.first[trip+1] }
+
+// CopyKey identifies a copy by its trip and its place among the trip's copies.
+func (v *View) CopyKey(c int32) uint64 {
+	trip := v.Copies[c].Trip
+	return v.Details[trip].Key + uint64(c-v.first[trip])
+}
 
 // Has reports whether a slot holds an active trip.
 func (v *View) Has(trip int32) bool {

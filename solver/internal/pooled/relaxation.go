@@ -8,6 +8,7 @@ package pooled
 
 import (
 	"context"
+	"slices"
 
 	"github.com/reblock/reblock/solver/internal/flow"
 	"github.com/reblock/reblock/solver/internal/network"
@@ -76,8 +77,10 @@ func (r *Relaxation) cost(a *network.Arc) cost {
 	switch {
 	case a.Kind == network.Later:
 		return 0
+	case r.terms.Jitter > 0:
+		return c + a.Cost + cost(r.Graph.Jitter(a)*float64(r.terms.Jitter))
 	case r.terms.vehicle == 0:
-		return c + a.Cost + r.Graph.Jitter(a, r.terms.Jitter)
+		return c + a.Cost
 	case a.Kind == network.Vehicle:
 		return r.terms.vehicle
 	}
@@ -147,17 +150,24 @@ func (r *Relaxation) reprice(terms Terms) {
 // perTrip for each trip, and returns them.
 func (r *Relaxation) Centre(ctx context.Context, below cost, perTrip int) ([]network.Link, error) {
 	g := r.Graph
-	var links []network.Link
-	for range 2 { // the links found the first time narrow the choice
+	for range 4 {
 		r.centre()
-		links = g.Scan(ctx, r.Prices(), below, perTrip)
+		links := g.Scan(ctx, r.Prices(), below, perTrip)
 		g.Add(links)
+		if !slices.ContainsFunc(links, func(l network.Link) bool { return l.Reduced < 0 }) {
+			return links, ctx.Err()
+		}
+		// They went too far for some links that the flow did not know of.
 		if err := r.settle(ctx); err != nil {
 			return nil, err
 		}
 	}
-	r.centre()
-	return links, nil
+	if err := r.Solve(ctx, r.terms); err != nil {
+		return nil, err
+	}
+	links := g.Scan(ctx, r.Prices(), below, perTrip)
+	g.Add(links)
+	return links, ctx.Err()
 }
 
 func (r *Relaxation) centre() {
@@ -213,7 +223,13 @@ func (r *Relaxation) Rent() []cost {
 }
 
 // Reduced is the reduced cost of one of the graph's arcs.
-func (r *Relaxation) Reduced(arc int) cost { return r.problem.Reduced(len(r.Graph.Active) + arc) }
+func (r *Relaxation) Reduced(arc int) cost {
+	a := &r.Graph.Arcs[arc]
+	if a.Kind == network.Later {
+		return 0
+	}
+	return r.cost(a) + r.problem.Potential(r.exit(a.Tail)) - r.problem.Potential(r.entry[a.Head])
+}
 
 // Flows holds the flow on the graph's arcs. The caller must not change it.
 func (r *Relaxation) Flows() []int32 { return r.problem.Flows()[len(r.Graph.Active):] }
@@ -227,7 +243,7 @@ func (r *Relaxation) Plan() *network.Plan {
 			p.Shift[c.Trip] = c.Shift
 		}
 	}
-	r.Graph.Decompose(append([]int32(nil), r.Flows()...), p)
+	r.Graph.Decompose(slices.Clone(r.Flows()), p)
 	return p
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/reblock/reblock/solver/internal/network"
 )
@@ -33,8 +34,6 @@ func NewGuide(links []network.Link, worth, rent []cost) *Guide {
 	return g
 }
 
-var Burst, Floor, Meet = 32, cost(0), uint64(7)
-
 // Anneal gives each block one fleet, and then swaps tails between blocks. The
 // result keeps the plan's shifts and has no more blocks, but may still need [Legalise].
 func Anneal(ctx context.Context, v *network.View, p *network.Plan, g *Guide, c Cooling) *network.Plan {
@@ -43,7 +42,7 @@ func Anneal(ctx context.Context, v *network.View, p *network.Plan, g *Guide, c C
 	const stages = 64
 	for stage := 0; stage < stages && len(a.blocks) > 1 && ctx.Err() == nil; stage++ {
 		a.setTemperature(float64(c.Hot) * math.Pow(float64(c.Cold+1)/float64(c.Hot+1), float64(stage)/(stages-1)))
-		for k := range c.Tries / stages / Burst {
+		for k := range c.Tries / stages / burst {
 			if a.chase(a.pick()); k%256 == 255 && ctx.Err() != nil {
 				break
 			}
@@ -68,10 +67,17 @@ func (a *annealer) setTemperature(t float64) {
 
 func (a *annealer) excess(b int32) cost { return a.cost(b) + a.rent[a.blocks[b].Fleet] }
 
-var Tour = 4
+// Near lists the trips worth trying next to a trip.
+func (g *Guide) Near(trip int32) []int32 { return slices.Concat(g.after[trip], g.before[trip]) }
+
+const (
+	burst  = 64 // tries on one block
+	rivals = 3  // blocks drawn, of which the worst is tried
+)
+
 // pick favours the blocks with most excess.
 func (a *annealer) pick() (best int32) {
-	for k := range Tour {
+	for k := range rivals {
 		if b := int32(scale(a.next(), len(a.blocks))); k == 0 || a.excess(b) > a.excess(best) {
 			best = b
 		}
@@ -81,7 +87,7 @@ func (a *annealer) pick() (best int32) {
 
 // chase tries swaps on one block, and after each follows the excess to the block that now has it.
 func (a *annealer) chase(b int32) {
-	for range Burst {
+	for range burst {
 		trips, draw := a.blocks[b].Trips, a.next()
 		if len(trips) == 0 {
 			return
@@ -92,7 +98,7 @@ func (a *annealer) chase(b int32) {
 		if p.at += forward; forward == 1 {
 			others = a.after
 		}
-		if n := len(others[i]); n > 0 && draw>>9&Meet != 0 {
+		if n := len(others[i]); n > 0 && draw>>9&7 != 0 {
 			j := others[i][scale(draw<<16, n)]
 			q = cut{a.blockOf[j], int(a.place[j]) + 1 - forward}
 		} else { // links by way of the depot are not listed, so meet any other block at that time

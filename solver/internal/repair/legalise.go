@@ -45,6 +45,12 @@ func Legalise(ctx context.Context, v *network.View, p *network.Plan) {
 	}
 }
 
+// Valid reports whether every block of a plan can be run by its own fleet.
+func Valid(v *network.View, p *network.Plan) bool {
+	r := router{View: v, shift: p.Shift}
+	return !slices.ContainsFunc(p.Blocks, func(b network.Block) bool { return r.price(b.Trips, b.Fleet) == never })
+}
+
 type legaliser struct {
 	router
 	plan   *network.Plan

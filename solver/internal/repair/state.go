@@ -44,7 +44,7 @@ func newState(v *network.View, p *network.Plan, worth []cost) *state {
 		s.room.Take(block.Fleet, 1)
 		for k, j := range block.Trips {
 			for f := range int32(fleets) {
-				if s.own[s.at(j, f)] = v.Habit.Fleet(j, f)-worth[j]; !v.Serves(f, j) {
+				if s.own[s.at(j, f)] = v.Habit.Fleet(j, f) - worth[j]; !v.Serves(f, j) {
 					s.own[s.at(j, f)] += s.broken
 				}
 			}

@@ -1,257 +1,227 @@
 // Package share estimates which fleet should serve each trip.
+//
+// It spreads each fleet's vehicles over all of the fleet's own paths, in
+// proportion to exp(-reduced cost / temperature), and scales every trip until it
+// is served once in all. That is iterative proportional fitting, and it lets the
+// depots settle their claims across the whole day at the price of a few hundred
+// passes over the arcs. Cooling, and favouring the fleet that leads at each trip,
+// then turns the shares into a choice. The choice is a guess: nothing rests on it
+// but the speed of the repair.
 package share
 
 import (
+	"context"
 	"math"
+	"slices"
 
 	"github.com/reblock/reblock/solver/internal/network"
 )
 
-type step struct {
-	to, arc int32
-	weight  float64
+// Effort describes one estimate.
+type Effort struct {
+	// Temperature is the first one. Arcs priced over twenty times as high are left out.
+	Temperature network.Cost
+	// Sweeps is the number of passes at each temperature.
+	Sweeps int
+	// Seed tilts the trips towards one fleet or another, so that estimates differ.
+	Seed uint64
+}
+
+const (
+	stages    = 15
+	evenUntil = 4   // the stage from which the leading fleet is favoured
+	cooling   = 1.2 // divides the temperature at each stage
+	favour    = 0.4 // the power of its share that multiplies a fleet's weight
+	momentum  = 0.8
+	// negligible is the share under which an arc is dropped for good.
+	negligible = 1e-5
+)
+
+// Homes gives each slot a fleet, or None. The graph's view must have fixed
+// times, and reduced gives its arcs' reduced costs in the pooled relaxation.
+func Homes(ctx context.Context, g *network.Graph, reduced func(arc int) network.Cost, e Effort) []int32 {
+	m := newMix(g, reduced, e)
+	for stage := range stages {
+		sweeps := e.Sweeps
+		switch {
+		case stage == 0:
+			sweeps *= 3
+		case stage < evenUntil:
+			m.cool(0)
+		default:
+			m.cool(favour)
+		}
+		for ; sweeps > 0 && ctx.Err() == nil; sweeps-- {
+			m.forward()
+			m.backward()
+			m.extrapolate()
+		}
+		if ctx.Err() != nil {
+			break
+		}
+	}
+	homes, best := slices.Repeat([]int32{network.None}, len(g.Trips)), make([]float64, len(g.Trips))
+	for s, st := range m.states[:len(m.states)-1] {
+		if i, share := g.Nodes[st.node].Trip, m.reach[s]*m.finish[s]; i != network.None && share > best[i] {
+			homes[i], best[i] = st.fleet, share
+		}
+	}
+	return homes
+}
+
+// mix is the graph with a state for each node and each fleet that may pass it.
+type mix struct {
+	graph  *network.Graph
+	states []state // in an order that steps follow, and one more
+	steps  []step
+	groups []group // the states of each node, and one more
+	// By state: the weight of all paths up to it, and on from it with its own
+	// scale. Their product is the fleet's share of the node.
+	reach, finish []float64
+	// By fleet: the weight of a vehicle, and the part of it that holds the fleet to its room.
+	start, limit []float64
 }
 
 type state struct {
 	node, fleet int32
-	first       int32 // its first step
+	first       int32 // step
 }
 
-type Mix struct {
- V float64
-	g      *network.Graph
-	states []state // one more
-	steps  []step
-	groups []int32 // starts of the runs of states that share a node
-	reach, finish []float64 // by state
-	prev, scale  []float64 // by group
-	limit  []float64 // by fleet: multiplier
-	start  []float64 // by fleet
+type step struct {
+	to     int32
+	stay   bool
+	weight float64
 }
 
-func New(g *network.Graph, reduced func(arc int) network.Cost, t, below network.Cost) *Mix {
-	m := &Mix{g: g}
-	adj := g.Adjacency()
-	F := int32(len(g.Fleets))
-	id := make([]int32, len(g.Nodes)*int(F))
-	for _, node := range adj.Nodes {
-		for f := range F {
-			id[node*F+f] = -1
+type group struct {
+	first int32 // state
+	kind  kind
+	// scale multiplies every path through a trip; before is what it was a sweep ago.
+	scale, before float64
+}
+
+type kind uint8
+
+const (
+	moment kind = iota
+	trip
+	source
+	sink
+)
+
+func newMix(g *network.Graph, reduced func(arc int) network.Cost, e Effort) *mix {
+	adjacency, fleets := g.Adjacency(), int32(len(g.Fleets))
+	m := &mix{graph: g, start: make([]float64, fleets), limit: make([]float64, fleets)}
+	weight := func(rc network.Cost) float64 { return math.Exp(-min(200, float64(max(0, rc))/float64(e.Temperature))) }
+	stateOf := slices.Repeat([]int32{network.None}, len(g.Nodes)*int(fleets))
+	for _, node := range adjacency.Nodes {
+		for f := range fleets {
 			if g.Reaches(f, node) {
-				id[node*F+f] = int32(len(m.states))
-				m.states = append(m.states, state{node: node, fleet: f})
+				stateOf[node*fleets+f], m.states = int32(len(m.states)), append(m.states, state{node: node, fleet: f})
 			}
 		}
 	}
-	var out []step
-	last := int32(-1)
+	var out []int32 // the current node's arcs that are cheap enough
+	var weights []float64
 	for s := range m.states {
 		st := &m.states[s]
-		st.first = int32(len(m.steps))
-		if st.node != last {
-			out, last = out[:0], st.node
-			for _, a := range adj.Out(st.node) {
-				if rc := reduced(int(a)); rc <= below {
-					out = append(out, step{arc: a, weight: math.Exp(-float64(rc) / float64(t))})
+		if st.first = int32(len(m.steps)); s == 0 || st.node != m.states[s-1].node {
+			out, weights = out[:0], weights[:0]
+			for _, a := range adjacency.Out(st.node) {
+				if rc := reduced(int(a)); rc <= 20*e.Temperature {
+					out, weights = append(out, a), append(weights, weight(rc))
 				}
 			}
 		}
-		for _, o := range out {
-			if o.to = id[g.Arcs[o.arc].Head*F+st.fleet]; o.to >= 0 {
-				m.steps = append(m.steps, o)
+		tilt := 1.0
+		if g.Nodes[st.node].Trip != network.None {
+			tilt += 0.1 * float64(network.Mix(e.Seed, g.Nodes[st.node].Key+uint64(st.fleet))>>54) / 1024
+		}
+		for k, a := range out {
+			arc := &g.Arcs[a]
+			if to := stateOf[arc.Head*fleets+st.fleet]; to != network.None && (arc.Fleet == network.None || int32(arc.Fleet) == st.fleet) {
+				m.steps = append(m.steps, step{to, arc.Kind == network.Stay, weights[k] * tilt})
 			}
 		}
 	}
-	m.states = append(m.states, state{node: -1, first: int32(len(m.steps))})
-	m.limit, m.start = make([]float64, F), make([]float64, F)
-	for f := range F {
-		rc := float64(reduced(int(f))) / float64(t)
-		m.limit[f], m.start[f] = math.Exp(max(-200,min(0, rc))), math.Exp(-min(200,max(0,rc)))
+	for f := range m.start {
+		m.start[f], m.limit[f] = weight(reduced(f)), weight(-reduced(f))
 	}
-	m.group()
-	for s := range m.reach { m.reach[s] = 1 }
-	m.normalise()
+	m.restart(slices.Repeat([]float64{1}, len(m.states)))
 	return m
 }
 
-func (m *Mix) group() {
+// restart groups new states, and scales each trip so that the paths on from it
+// weigh about one, given each state's rough share.
+func (m *mix) restart(shares []float64) {
+	g := m.graph
 	m.groups = m.groups[:0]
-	for s := range m.states {
-		if s == 0 || m.states[s].node != m.states[s-1].node {
-			m.groups = append(m.groups, int32(s))
+	for s, st := range m.states {
+		if s > 0 && st.node == m.states[s-1].node {
+			continue
 		}
+		next := group{first: int32(s), scale: 1}
+		switch {
+		case g.Nodes[st.node].Trip != network.None:
+			next.kind = trip
+		case st.node == g.Source(st.fleet):
+			next.kind = source
+		case st.node == g.Sink(st.fleet):
+			next.kind = sink
+		}
+		m.groups = append(m.groups, next)
 	}
-	m.prev = make([]float64, len(m.groups))
-	m.scale = make([]float64, len(m.groups))
-	m.reach, m.finish = make([]float64, len(m.states)), make([]float64, len(m.states))
-}
-
-// normalise sets each trip's scale so that its finish is about one.
-func (m *Mix) normalise() {
+	m.groups = append(m.groups, group{first: int32(len(m.states))})
+	m.reach, m.finish = shares, make([]float64, len(m.states))
+	m.states = append(m.states, state{first: int32(len(m.steps))})
 	for k := len(m.groups) - 2; k >= 0; k-- {
-		m.scale[k] = 1
-		sum, mass := 0.0, 0.0
-		for s := m.groups[k]; s < m.groups[k+1]; s++ {
-			m.finish[s] = m.gather(s)
-			sum, mass = sum+m.finish[s]*m.reach[s], mass+m.reach[s]
-		}
-		if m.isTrip(k) && sum > 0 {
-			m.scale[k] = mass / sum
-			for s := m.groups[k]; s < m.groups[k+1]; s++ {
-				m.finish[s] *= m.scale[k]
+		if cover := m.gather(k); m.groups[k].kind == trip {
+			var all float64
+			for _, share := range shares[m.groups[k].first:m.groups[k+1].first] {
+				all += share
 			}
+			m.rescale(k, cover/all)
 		}
 	}
 }
 
-func (m *Mix) isTrip(k int) bool { return int(m.states[m.groups[k]].node) < len(m.g.Copies) }
-
-func (m *Mix) gather(s int32) (sum float64) {
-	st := m.states[s]
-	if st.node == m.g.Sink(st.fleet) {
-		return 1
-	}
-	for _, o := range m.steps[st.first:m.states[s+1].first] {
-		sum += o.weight * m.finish[o.to]
-	}
-	return sum
-}
-
-var Beta float64
-var Omega = 1.0
-func adjust(cover float64) float64 {
-	r := 1/cover
-	if Omega > 1 && r > 0.5 && r < 2 { return r * (1+ (Omega-1)*(r-1)*2/(r+1)) }
-	return r
-}
-
-// finish includes the node's own scale; reach does not.
-func (m *Mix) Sweep() (miss float64) {
-	clear(m.reach)
-	if m.V > 0 {
-		sum := 0.0
-		for s, st := range m.states[:len(m.states)-1] { if st.node == m.g.Source(st.fleet) { sum += m.start[st.fleet]*m.finish[s] } }
-		for f := range m.start { m.start[f] *= m.V/sum }
-	}
-	for k := range len(m.groups) - 1 {
-		a, b := m.groups[k], m.groups[k+1]
-		if m.isTrip(k) {
-			cover := 0.0
-			for s := a; s < b; s++ {
-				cover += m.reach[s] * m.finish[s]
-			}
-			if cover > 1e-200 {
-				m.scale[k] *= adjust(cover)
-			}
-		} else if st := m.states[a]; st.node == m.g.Source(st.fleet) {
-			f := st.fleet
-			lim := min(1, float64(m.g.Room.Left(f))/(m.finish[a]*m.start[f]/m.limit[f]))
-			m.start[f] *= lim / m.limit[f]
-			m.limit[f] = lim
-			m.reach[a] = m.start[f]
-		}
-		for s := a; s < b; s++ {
-			r := m.reach[s] * m.scale[k]
-			for _, o := range m.steps[m.states[s].first:m.states[s+1].first] {
-				m.reach[o.to] += r * o.weight
-			}
-		}
-	}
-	for k := len(m.groups) - 2; k >= 0; k-- {
-		a, b := m.groups[k], m.groups[k+1]
-		cover := 0.0
-		for s := a; s < b; s++ {
-			m.finish[s] = m.gather(s) * m.scale[k]
-			cover += m.reach[s] * m.finish[s]
-		}
-		if m.isTrip(k) && cover > 1e-200 {
-			miss += math.Abs(cover - 1)
-			r := adjust(cover)
-			m.scale[k] *= r
-			for s := a; s < b; s++ {
-				m.finish[s] *= r
-			}
-		}
-	}
-	if Beta > 0 {
-		for k := len(m.groups) - 2; k >= 0; k-- {
-			x := m.scale[k]
-			if m.prev[k] > 0 { r := min(1.3,max(1/1.3,x/m.prev[k])); d := Beta*(r-1)/(r+1); m.scale[k] *= (1+d)/(1-d) }
-			m.prev[k] = x
-			for s := m.groups[k]; s < m.groups[k+1]; s++ { m.finish[s] = m.gather(s) * m.scale[k] }
-		}
-	}
-	return miss
-}
-
-// Sharpen rebases, prunes, and raises to a power.
-func (m *Mix) Sharpen(power, reinforce, eps float64) {
-	n := len(m.states) - 1
-	mass := make([]float64, n+1)
-	id := make([]int32, n+1)
+// cool raises every path's weight to a power, which lowers the temperature, and
+// drops what no longer matters. It first writes the weights as the chances of
+// each next step, which keeps them all near one.
+func (m *mix) cool(favour float64) {
+	renamed := make([]int32, len(m.reach))
 	var states []state
-	for s := range n {
-		mass[s] = m.reach[s] * m.finish[s]
-		id[s] = -1
-		if st := m.states[s]; mass[s] > eps || int(st.node) >= len(m.g.Copies) && mass[s] > 0 {
-			id[s] = int32(len(states))
-			states = append(states, st)
+	var shares []float64
+	for s := range renamed {
+		renamed[s] = network.None
+		share, st := m.reach[s]*m.finish[s], m.states[s]
+		if (share > negligible || share > 0 && m.graph.Nodes[st.node].Trip == network.None) && share < math.MaxFloat64 {
+			renamed[s], states, shares = int32(len(states)), append(states, st), append(shares, share)
 		}
 	}
 	steps := m.steps[:0]
-	var kept []float64
-	for k := range len(m.groups) - 1 {
-		for s := m.groups[k]; s < m.groups[k+1]; s++ {
-			if id[s] < 0 {
+	for k, current := range m.groups[:len(m.groups)-1] {
+		for s := current.first; s < m.groups[k+1].first; s++ {
+			if renamed[s] == network.None {
 				continue
 			}
-			st := m.states[s]
-			states[id[s]].first = int32(len(steps))
-			kept = append(kept, mass[s])
-			bias := 1.0
-			if m.isTrip(k) {
-				bias = math.Pow(mass[s], reinforce)
-			} else if st.node == m.g.Source(st.fleet) {
-				m.start[st.fleet] = math.Pow(mass[s], power)
-				m.limit[st.fleet] = max(1e-200,math.Pow(m.limit[st.fleet], power))
+			share, bias, f := shares[renamed[s]], 0.0, m.states[s].fleet
+			switch current.kind {
+			case trip:
+				bias = favour * math.Log(share)
+			case source:
+				m.start[f], m.limit[f] = math.Pow(share, cooling), max(tiny, math.Pow(m.limit[f], cooling))
+			default:
 			}
-			for _, o := range m.steps[st.first:m.states[s+1].first] {
-				p := o.weight * m.scale[k] * m.finish[o.to] / m.finish[s]
-				if id[o.to] >= 0 && (p*mass[s] > eps || m.g.Arcs[o.arc].Kind == network.Stay) {
-					steps = append(steps, step{id[o.to], o.arc, bias * math.Pow(p, power)})
+			states[renamed[s]].first = int32(len(steps))
+			for _, o := range m.from(s) {
+				chance := o.weight * current.scale * m.finish[o.to] / m.finish[s]
+				if renamed[o.to] != network.None && (chance*share > negligible || o.stay) {
+					steps = append(steps, step{renamed[o.to], o.stay, math.Exp(bias + cooling*math.Log(chance))})
 				}
 			}
 		}
 	}
-	m.states, m.steps = append(states, state{node: -1, first: int32(len(steps))}), steps
-	m.group()
-	copy(m.reach, kept)
-	m.normalise()
-}
-
-func (m *Mix) Stats() (steps int, cost, vehicles, undecided float64) {
-	for k := range len(m.groups) - 1 {
-		best := 0.0
-		for s := m.groups[k]; s < m.groups[k+1]; s++ {
-			st := m.states[s]
-			best = max(best, m.reach[s]*m.finish[s])
-			if st.node == m.g.Source(st.fleet) { vehicles += m.reach[s]*m.finish[s] }
-			for _, o := range m.steps[st.first:m.states[s+1].first] {
-				cost += m.reach[s] * m.scale[k] * o.weight * m.finish[o.to] * network.Money(m.g.Arcs[o.arc].Cost)
-			}
-		}
-		if m.isTrip(k) { undecided += 1 - best }
-	}
-	return len(m.steps), cost, vehicles, undecided
-}
-
-func (m *Mix) Homes() []int32 {
-	homes, best := make([]int32, len(m.g.Trips)), make([]float64, len(m.g.Trips))
-	for i := range homes { homes[i] = -1 }
-	for s, st := range m.states[:len(m.states)-1] {
-		if i := m.g.Nodes[st.node].Trip; i >= 0 && m.reach[s]*m.finish[s] > best[i] {
-			homes[i], best[i] = st.fleet, m.reach[s]*m.finish[s]
-		}
-	}
-	return homes
+	m.states, m.steps = states, steps
+	m.restart(shares)
 }
