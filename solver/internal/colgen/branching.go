@@ -1,0 +1,189 @@
+package colgen
+
+import (
+	"math"
+
+	"github.com/reblock/reblock/solver/internal/network"
+)
+
+// fraction adds a solution up in the ways that the search can split it (thesis 4.1.2).
+type fraction struct {
+	vehicles []float64 // by fleet, then in all
+	unserved []float64 // by position in Active
+	share    []float64 // by slot and fleet
+	pairs    []pairFlow
+	// arc is the arc at a trip whose flow is furthest from whole, and arcFlow that flow.
+	arc     column
+	arcFlow float64
+}
+
+type pairFlow struct {
+	from, to int32
+	flow     float64
+}
+
+func (s *tree) fraction() *fraction {
+	g := s.graph
+	f := &fraction{
+		vehicles: make([]float64, s.layers+1), share: make([]float64, len(g.Trips)*s.layers),
+		unserved: append([]float64(nil), s.lp.Values[:len(g.Active)]...),
+	}
+	pairAt := map[[2]int32]int{}
+	s.used(func(c column, a *network.Arc, flow float64) {
+		i, j := g.Ends(a), g.Serves(a)
+		if a.Kind == network.Vehicle {
+			f.vehicles[c.layer] += flow
+			f.vehicles[s.layers] += flow
+		}
+		if j != none {
+			f.share[int(j)*s.layers+int(c.layer)] += flow
+		}
+		if (i != none || j != none) && distance(flow) > distance(f.arcFlow) {
+			f.arc, f.arcFlow = c, flow
+		}
+		if i != none && j != none && flow < 1-whole {
+			at, seen := pairAt[[2]int32{i, j}]
+			if !seen {
+				at, pairAt[[2]int32{i, j}], f.pairs = len(f.pairs), len(f.pairs), append(f.pairs, pairFlow{from: i, to: j})
+			}
+			f.pairs[at].flow += flow
+		}
+	})
+	return f
+}
+
+// choice narrows the current node, and returns how to widen it again.
+type choice func() (undo func())
+
+// choose returns the choices that together cover the node, the likelier first.
+// A dive prefers what is nearly decided, and an exact search what is least so.
+func (s *tree) choose(f *fraction, diving bool) []choice {
+	g := s.graph
+	// best returns the position of the value that is most worth a split, or none.
+	best := func(n int, value func(k int) float64) (at int) {
+		at = none
+		var top float64
+		for k := range n {
+			worth := distance(value(k))
+			if worth <= whole {
+				continue
+			}
+			if diving {
+				worth = value(k)
+			}
+			if worth > top {
+				at, top = k, worth
+			}
+		}
+		return at
+	}
+	if distance(f.vehicles[s.layers]) > whole {
+		return s.byCount(s.layers, f.vehicles[s.layers])
+	}
+	if row := best(len(f.unserved), func(k int) float64 { return f.unserved[k] }); row != none {
+		return s.byService(row)
+	}
+	if fleet := best(s.layers, func(k int) float64 { return f.vehicles[k] }); fleet != none && !diving {
+		return s.byCount(fleet, f.vehicles[fleet])
+	}
+	if at := best(len(f.share), func(k int) float64 { return f.share[k] }); at != none {
+		trip, layer := int32(at/s.layers), uint64(1)<<(at%s.layers)
+		enters := func(_ int32, a *network.Arc) bool { return g.Serves(a) == trip }
+		choices := either(f.share[at] >= 0.5 || diving, s.closing(enters, ^layer), s.closing(enters, layer))
+		if diving {
+			choices = append([]choice{s.keepingShares(f, choices[0])}, choices...)
+		}
+		return choices
+	}
+	if at := best(len(f.pairs), func(k int) float64 { return f.pairs[k].flow }); at != none {
+		pair := f.pairs[at]
+		rival := func(_ int32, a *network.Arc) bool { return (g.Ends(a) == pair.from) != (g.Serves(a) == pair.to) }
+		same := func(_ int32, a *network.Arc) bool { return g.Ends(a) == pair.from && g.Serves(a) == pair.to }
+		return either(pair.flow >= 0.5 || diving, s.closing(rival, everyLayer), s.closing(same, everyLayer))
+	}
+	if distance(f.arcFlow) <= whole {
+		return nil
+	}
+	i, j := g.Ends(&g.Arcs[f.arc.arc]), g.Serves(&g.Arcs[f.arc.arc])
+	rival := func(arc int32, a *network.Arc) bool {
+		return arc != f.arc.arc && (i != none && g.Ends(a) == i || j != none && g.Serves(a) == j)
+	}
+	same := func(arc int32, _ *network.Arc) bool { return arc == f.arc.arc }
+	return either(f.arcFlow >= 0.5, s.closing(rival, everyLayer), s.closing(same, everyLayer))
+}
+
+const everyLayer = math.MaxUint64
+
+func either(inOrder bool, a, b choice) []choice {
+	if inOrder {
+		return []choice{a, b}
+	}
+	return []choice{b, a}
+}
+
+// closing is the choice that takes some arcs from some layers.
+func (s *tree) closing(matches func(arc int32, a *network.Arc) bool, layers uint64) choice {
+	return func() func() {
+		mark := len(s.closed)
+		for arc, open := range s.open {
+			if open&layers != 0 && matches(int32(arc), &s.graph.Arcs[arc]) {
+				s.close(int32(arc), layers)
+			}
+		}
+		return func() { s.reopen(mark) }
+	}
+}
+
+// keepingShares adds to a choice that every trip stays with a fleet that has nearly all of it.
+func (s *tree) keepingShares(f *fraction, then choice) choice {
+	return func() func() {
+		const nearlyAll = 0.85
+		mark := len(s.closed)
+		for arc := range s.open {
+			trip := s.graph.Serves(&s.graph.Arcs[arc])
+			for layer := 0; trip != none && layer < s.layers; layer++ {
+				if share := f.share[int(trip)*s.layers+layer]; share >= nearlyAll && share < 1-whole {
+					s.close(int32(arc), ^(uint64(1) << layer))
+				}
+			}
+		}
+		then()
+		return func() { s.reopen(mark) }
+	}
+}
+
+func (s *tree) byCount(k int, vehicles float64) []choice {
+	set := func(c count) {
+		if s.counts[k] = c; c.row == none {
+			s.lp.SetBounds(s.columnOf[k][k], c.low, c.high)
+		} else {
+			s.lp.SetRow(c.row, c.low, c.high)
+		}
+	}
+	within := func(low, high float64) choice {
+		return func() func() {
+			before := s.counts[k]
+			set(count{before.row, max(before.low, low), min(before.high, high)})
+			return func() { set(before) }
+		}
+	}
+	return either(vehicles-math.Floor(vehicles) < 0.5, within(0, math.Floor(vehicles)), within(math.Ceil(vehicles), math.Inf(1)))
+}
+
+// byService splits on whether a trip is served. It cannot, if the trip is
+// partly unserved though already forced.
+func (s *tree) byService(row int) []choice {
+	trip := s.graph.Active[row]
+	if s.forced[trip] {
+		return nil
+	}
+	force := func(forced bool) {
+		s.forced[trip] = forced
+		s.lp.SetCost(int32(row), s.skipCost(trip))
+	}
+	serve := func() func() {
+		force(true)
+		return func() { force(false) }
+	}
+	return []choice{serve, s.closing(func(_ int32, a *network.Arc) bool { return s.graph.Serves(a) == trip }, everyLayer)}
+}

@@ -1,0 +1,271 @@
+package colgen
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/reblock/reblock/solver/internal/highs"
+	"github.com/reblock/reblock/solver/internal/network"
+	"github.com/reblock/reblock/solver/internal/pooled"
+)
+
+// Task is a search over one flow for each fleet.
+type Task struct {
+	// Pooled is solved, and its graph has every link that it prices within Limit of its value.
+	Pooled *pooled.Relaxation
+	// Start is a valid plan, whose arcs are the first columns.
+	Start *network.Plan
+	// Near is the pooled reduced cost up to which an arc is a first column too.
+	Near cost
+	// Only solutions that cost at most Limit, and less than Best, are looked for.
+	Limit, Best cost
+	// Exact searches the whole tree. Otherwise the search is a dive.
+	Exact bool
+	// MaxPivots limits the work; 0 is no limit.
+	MaxPivots int
+	// KeepArcs switches arc elimination off, to measure it.
+	KeepArcs bool
+	// Found takes each whole solution and what it costs in the graph. It reports
+	// whether that was a valid plan at that cost, and whether to stop.
+	Found func(*network.Plan, cost) (valid, enough bool)
+	// Bounded is told each rise of the bound on the graph's solutions, and reports whether to stop.
+	Bounded func(cost) (enough bool)
+}
+
+// Fleets runs the search until it is done, is told to stop, or meets its limit on work.
+func Fleets(ctx context.Context, t Task) (stats Stats, err error) {
+	err = highs.With(ctx, func(lp *highs.Model) error {
+		lp.MaxPivots = t.MaxPivots
+		s := newTree(t, lp)
+		err := s.search(ctx)
+		stats = s.stats
+		stats.Pivots, stats.Columns = lp.Pivots, len(s.columns)
+		return err
+	})
+	if errors.Is(err, highs.ErrWorkLimit) || errors.Is(err, errEnough) {
+		err = nil
+	}
+	return stats, err
+}
+
+var errEnough = errors.New("good enough")
+
+// tree is a branch-and-price search.
+type tree struct {
+	*pricer
+	Task
+	stats Stats
+	// grain divides every solution's cost, and noise is the most that jitter adds to one.
+	grain cost
+	noise float64
+	// counts holds the vehicles allowed for each fleet, then in all, then at each shared depot.
+	counts []count
+	// closed is the trail of the arcs closed on the way to the current node.
+	closed []closure
+	// unsettled is the least bound of a node that could be neither solved nor split.
+	unsettled cost
+	// forced marks, by slot, the trips that the current node may not leave unserved.
+	forced []bool
+	// excess is what a path or an arc costs beyond the bound of the last pricing.
+	excess func(layer, arc int32) float64
+}
+
+type count struct {
+	row       int32 // or none for a fleet, whose column has the bounds
+	low, high float64
+}
+
+type closure struct {
+	arc  int32
+	open uint64 // before
+}
+
+func newTree(t Task, lp *highs.Model) *tree {
+	g := t.Pooled.Graph
+	s := &tree{
+		pricer: newPricer(newMaster(g, lp, len(g.Fleets))), Task: t,
+		grain: g.Grain(), unsettled: math.MaxInt64, forced: make([]bool, len(g.Trips)),
+	}
+	// Jitter stays well under what tells two solutions apart, so the bound can round it away.
+	most := float64(max(s.grain, network.Unit/200)) / 2
+	s.jitter, s.noise = most/float64(2*len(g.Active)+1), network.Money(cost(most))
+	s.catchUp()
+	for f := range g.Fleets {
+		s.counts = append(s.counts, count{none, 0, s.upper(&g.Arcs[f])})
+	}
+	vehicles := float64(len(g.Active))
+	if cheapest := g.CheapestVehicle(); cheapest > 0 {
+		vehicles = min(vehicles, float64(s.cutoff()/cheapest))
+	}
+	s.addCount(vehicles, func(network.Fleet) bool { return true })
+	if len(g.Fleets) > len(g.Depots) {
+		for d, room := range g.Room.Depot {
+			s.addCount(float64(room), func(f network.Fleet) bool { return f.Depot == int32(d) })
+		}
+	}
+	return s
+}
+
+func (s *tree) addCount(most float64, counts func(network.Fleet) bool) {
+	row := s.lp.Row(0, most)
+	s.counts = append(s.counts, count{row, 0, most})
+	for f, fleet := range s.graph.Fleets {
+		if counts(fleet) {
+			s.sideRows[f] = append(s.sideRows[f], row)
+		}
+	}
+}
+
+// cutoff is the most that a solution worth finding can cost.
+func (s *tree) cutoff() cost { return min(s.Limit, s.Best-s.grain) }
+
+// start eliminates arcs by the pooled dual values, and takes the first columns from what is left.
+func (s *tree) start() {
+	g, r := s.graph, s.Pooled
+	s.label(func(arc int32) float64 { return network.Money(r.Reduced(int(arc))) })
+	s.excess = func(layer, arc int32) float64 {
+		if s.adjacency.Cyclic {
+			return s.weights[arc]
+		}
+		return s.through(layer, arc) + max(0, s.weights[layer])
+	}
+	s.eliminate(network.Money(r.Value()))
+	h := network.NewHabit(s.Start, 0)
+	for arc := range int32(len(g.Arcs)) {
+		a := &g.Arcs[arc]
+		i, j := g.Ends(a), g.Serves(a)
+		if a.Kind == network.Later {
+			i = g.Nodes[a.Tail].Trip
+		}
+		wanted := a.Kind != network.Drive && a.Kind != network.Park || r.Reduced(int(arc)) <= s.Near
+		switch {
+		case i != none && j != none:
+			wanted = wanted || h.Next[i] == j
+		case i != none:
+			wanted = wanted || h.Next[i] == none || h.Plan.Parks[h.Next[i]] || a.Fleet == none
+		case j != none:
+			wanted = wanted || h.Previous[j] == none || h.Plan.Parks[j] || a.Fleet == none
+		}
+		for layer := range int32(s.layers) {
+			if wanted && (i == none || h.Home[i] == layer) && (j == none || h.Home[j] == layer) {
+				s.add(layer, arc)
+			}
+		}
+	}
+}
+
+// generate solves the current node by column generation, and returns its bound.
+// It stops early once that is past the cutoff.
+func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float64, err error) {
+	for {
+		if err := s.lp.Solve(); errors.Is(err, highs.ErrInfeasible) {
+			return math.Inf(1), nil // only the counts can clash, since any trip may go unserved
+		} else if err != nil {
+			return 0, err
+		}
+		s.stats.Rounds++
+		s.label(s.weight)
+		bound = s.lagrangian() - s.noise
+		if err := each(s.round(bound)); err != nil || s.round(bound) > s.cutoff() {
+			return bound, err
+		}
+		before := len(s.columns)
+		if s.addPaths(); s.adjacency.Cyclic {
+			s.addArcs()
+		}
+		if len(s.columns) == before {
+			return bound, ctx.Err()
+		}
+	}
+}
+
+// round raises a bound to the next cost that a solution can have.
+func (s *tree) round(bound float64) cost {
+	grains := math.Ceil((bound - 1e-5 - math.Abs(bound)*1e-12) * float64(network.Unit) / float64(s.grain))
+	return cost(max(-1<<61, min(1<<61, grains*float64(s.grain))))
+}
+
+// lagrangian is the bound that the present dual values prove, whether or not
+// they are optimal. It also sets excess.
+func (s *tree) lagrangian() (bound float64) {
+	g := s.graph
+	least := func(rate, low, high float64) float64 { return min(rate*low, rate*high) }
+	for _, i := range g.Active {
+		bound += min(s.lp.Duals[s.coverRow[i]], s.skipCost(i))
+	}
+	for _, c := range s.counts[len(g.Fleets):] {
+		bound += least(s.lp.Duals[c.row], c.low, c.high)
+	}
+	shortest, rate := make([]float64, s.layers), make([]float64, s.layers)
+	for f := range int32(s.layers) {
+		if !s.adjacency.Cyclic {
+			shortest[f] = s.labels[f].forward[g.Sink(f)] + s.labels[f].backward[g.Sink(f)]
+		}
+		rate[f] = shortest[f] + s.reduced(f, f)
+		for _, row := range s.sideRows[f] {
+			rate[f] -= s.lp.Duals[row]
+		}
+		most := max(s.counts[f].low, min(s.counts[f].high, s.counts[s.layers].high))
+		bound += least(rate[f], s.counts[f].low, most)
+	}
+	s.excess = func(layer, arc int32) float64 { return s.through(layer, arc) - shortest[layer] }
+	if s.adjacency.Cyclic { // no labels cover a cycle, so every arc answers for itself
+		s.excess = s.reduced
+		for layer := range int32(s.layers) {
+			for arc := int32(s.layers); arc < int32(len(g.Arcs)); arc++ {
+				if s.isOpen(layer, arc) {
+					bound += min(0, s.reduced(layer, arc)) * s.upper(&g.Arcs[arc])
+				}
+			}
+		}
+	}
+	return bound
+}
+
+// eliminate closes the arcs that no solution within the cutoff can use (thesis 4.3).
+func (s *tree) eliminate(bound float64) {
+	if s.KeepArcs {
+		return
+	}
+	gap := network.Money(s.cutoff()) - bound + 1e-5
+	for arc := range int32(len(s.open)) {
+		if kind := s.graph.Arcs[arc].Kind; s.open[arc] == 0 || kind == network.Vehicle || kind == network.Stay {
+			continue
+		}
+		var hopeless uint64
+		for layer := range int32(s.layers) {
+			if s.isOpen(layer, arc) && s.excess(layer, arc) > gap {
+				hopeless |= 1 << layer
+				if s.stats.Nodes <= 1 {
+					s.stats.Eliminated++
+				}
+			}
+		}
+		s.close(arc, hopeless)
+	}
+}
+
+// close takes an arc from some layers, until reopen.
+func (s *tree) close(arc int32, layers uint64) {
+	if s.open[arc]&layers != 0 {
+		s.closed = append(s.closed, closure{arc, s.open[arc]})
+		s.setOpen(arc, s.open[arc]&^layers)
+	}
+}
+
+func (s *tree) reopen(mark int) {
+	for k := len(s.closed) - 1; k >= mark; k-- {
+		s.setOpen(s.closed[k].arc, s.closed[k].open)
+	}
+	s.closed = s.closed[:mark]
+}
+
+// skipCost is the price of leaving a trip unserved. Forcing a trip only raises
+// it, so that the master stays feasible while it lacks the columns.
+func (s *tree) skipCost(trip int32) float64 {
+	if s.forced[trip] {
+		return 8 * network.Money(s.graph.Unserved)
+	}
+	return network.Money(s.graph.Unserved)
+}

@@ -1,0 +1,207 @@
+package colgen
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/reblock/reblock/solver/internal/flow"
+	"github.com/reblock/reblock/solver/internal/highs"
+	"github.com/reblock/reblock/solver/internal/network"
+	"github.com/reblock/reblock/solver/internal/pooled"
+)
+
+// Jitter is the most that the pooled master adds to an arc to break ties.
+const Jitter = network.Unit / 2000
+
+// Shifted is the optimum of the pooled relaxation with shifts.
+type Shifted struct {
+	// Tolls make the flow of the same graph as dear as this optimum.
+	Tolls []cost
+	Basis pooled.Basis
+	// Shift holds, by slot, shifts that the optimum allows, or nearly.
+	Shift []int32
+	// Plan holds the blocks at those shifts, if the flow was whole.
+	Plan *network.Plan
+	Stats
+}
+
+// Stats count the work of a master.
+type Stats struct {
+	Rounds, Pivots, Columns, Eliminated, Nodes int
+}
+
+// ShiftTask is a run of the pooled master.
+type ShiftTask struct {
+	// Basis is where to start. If nil it is the flow's, which is optimal but for
+	// the trips that the flow leaves too early.
+	Basis pooled.Basis
+	// Near is the flow's reduced cost up to which an arc is a first column.
+	Near cost
+	// Choose asks for Shift and Plan rather than Tolls and Basis.
+	Choose bool
+}
+
+// Shifts solves the pooled relaxation of r's graph with every trip entered no
+// later than it is left. r must have been solved with [Jitter].
+func Shifts(ctx context.Context, r *pooled.Relaxation, t ShiftTask) (result Shifted, err error) {
+	err = highs.With(ctx, func(lp *highs.Model) error {
+		s := shiftMaster{newPricer(newMaster(r.Graph, lp, 1)), slices.Repeat([]int32{none}, len(r.Graph.Trips))}
+		defer func() { result.Pivots, result.Columns = lp.Pivots, len(s.columns) }()
+		s.start(r, t.Basis, t.Near)
+		if err := s.generate(ctx, &result.Stats); err != nil {
+			return err
+		}
+		if !t.Choose {
+			result.Tolls, result.Basis = s.tolls(), s.basis()
+			return nil
+		}
+		if result.Shift, err = s.dive(ctx, &result.Stats); err == nil && s.isWhole() {
+			result.Plan, _ = s.solution()
+		}
+		return err
+	})
+	return result, err
+}
+
+type shiftMaster struct {
+	*pricer
+	chosen []int32 // by slot: the copy that the dive has fixed, or none
+}
+
+// start takes the arcs that are basic, or within near of it, and those that lead nowhere new.
+func (s shiftMaster) start(r *pooled.Relaxation, basis pooled.Basis, near cost) {
+	g, fromFlow := s.graph, basis == nil
+	if fromFlow {
+		basis = r.Basis()
+	}
+	status := map[flow.State]highs.Status{flow.Empty: highs.AtLower, flow.Basic: highs.Basic, flow.Full: highs.AtUpper}
+	var statuses []highs.Status
+	for _, i := range g.Active {
+		statuses = append(statuses, status[basis.State(g.Details[i].Key)])
+	}
+	s.jitter = float64(Jitter)
+	s.catchUp()
+	for arc := range g.Arcs {
+		a := &g.Arcs[arc]
+		state := basis.State(g.Key(a))
+		if fromFlow && a.Kind == network.Later {
+			state = flow.Basic
+		}
+		if state != flow.Empty || a.Kind != network.Drive && a.Kind != network.Park || r.Reduced(arc) <= near {
+			s.add(0, int32(arc))
+			statuses = append(statuses, status[state])
+		}
+	}
+	s.lp.SetBasis(statuses)
+}
+
+// generate prices the graph's arcs, and then every link of the view, until none is wanted.
+func (s shiftMaster) generate(ctx context.Context, stats *Stats) error {
+	for {
+		if err := s.lp.Solve(); err != nil {
+			return err
+		}
+		stats.Rounds++
+		before := len(s.columns)
+		const perTrip = 2
+		s.graph.Add(s.graph.Scan(ctx, s.prices(), -Jitter, perTrip))
+		known := len(s.cost)
+		s.catchUp()
+		s.closeUnchosen(known)
+		s.label(s.weight)
+		s.addPaths()
+		if s.addArcs(); len(s.columns) == before {
+			return ctx.Err()
+		}
+	}
+}
+
+func (s shiftMaster) prices() network.Prices {
+	n := len(s.graph.Copies)
+	p := network.Prices{Leave: make([]cost, n), Enter: make([]cost, n)}
+	for c, current := range s.graph.Copies {
+		p.Leave[c] = network.Ticks(s.potential(0, int32(c)))
+		p.Enter[c] = p.Leave[c] + network.Ticks(s.dual(s.coverRow[current.Trip]))
+	}
+	return p
+}
+
+// tolls are the reduced costs of waiting for a later copy.
+func (s shiftMaster) tolls() []cost {
+	tolls := make([]cost, len(s.graph.Copies))
+	for arc, a := range s.graph.Arcs {
+		if a.Kind == network.Later {
+			tolls[a.Head] = max(0, network.Ticks(s.reduced(0, int32(arc))))
+		}
+	}
+	return tolls
+}
+
+func (s shiftMaster) basis() pooled.Basis {
+	g, basis := s.graph, pooled.Basis{}
+	for k, status := range s.lp.Basis() {
+		switch {
+		case status == highs.AtLower:
+		case k < len(g.Active):
+			basis[g.Details[g.Active[k]].Key] = flow.Basic
+		case status == highs.Basic:
+			basis[g.Key(&g.Arcs[s.columns[k].arc])] = flow.Basic
+		case status == highs.AtUpper:
+			basis[g.Key(&g.Arcs[s.columns[k].arc])] = flow.Full
+		}
+	}
+	return basis
+}
+
+// dive fixes shifts until every trip has a copy that all its flow passes. At
+// those times the relaxation is a flow again, and so has a whole optimum as cheap.
+func (s shiftMaster) dive(ctx context.Context, stats *Stats) ([]int32, error) {
+	g, shift := s.graph, s.graph.NewPlan().Shift
+	for {
+		passing := make([]float64, len(g.Copies))
+		s.used(func(_ column, a *network.Arc, flow float64) {
+			if int(a.Head) < len(passing) {
+				passing[a.Head] += flow
+			}
+		})
+		var split []int32 // the best copy of each trip that has none with all the flow
+		for row, i := range g.Active {
+			first, end := g.Span(i)
+			most := slices.Max(passing[first:end])
+			for passing[first] < most-whole {
+				first++
+			}
+			for passing[end-1] < most-whole {
+				end--
+			}
+			if shift[i] = g.BestShift(first, end-1); most < 1-s.lp.Values[row]-whole {
+				split = append(split, first)
+				shift[i] = g.Copies[first].Shift
+			}
+		}
+		if len(split) == 0 {
+			return shift, nil
+		}
+		slices.SortStableFunc(split, func(a, b int32) int { return cmp.Compare(passing[b], passing[a]) })
+		for _, c := range split[:1+len(split)/16] {
+			s.chosen[g.Copies[c].Trip] = c
+		}
+		s.closeUnchosen(0)
+		stats.Nodes++
+		if err := s.generate(ctx, stats); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// closeUnchosen closes the arcs, from first on, that would keep a trip from its chosen time.
+func (s shiftMaster) closeUnchosen(first int) {
+	g := s.graph
+	for arc := first; arc < len(g.Arcs); arc++ {
+		a := &g.Arcs[arc]
+		if i, j := g.Ends(a), g.Serves(a); i != none && a.Tail < s.chosen[i] || j != none && s.chosen[j] != none && a.Head > s.chosen[j] {
+			s.setOpen(int32(arc), 0)
+		}
+	}
+}

@@ -1,0 +1,130 @@
+// Package retime chooses the final times for blocks that are already decided.
+// It is problem (Q) of the thesis (5.1), with each link kept by constraint 5.35.
+//
+// A trip's shift is written as a row of steps, each taken or not. Links and
+// headways then only ever tie one step to another, so the linear program has
+// whole solutions by itself. Transfers do not, and make it a mixed-integer one.
+package retime
+
+import (
+	"context"
+	"slices"
+
+	"github.com/reblock/reblock/solver/internal/highs"
+	"github.com/reblock/reblock/solver/internal/network"
+)
+
+type cost = network.Cost
+
+// Solve gives the trips of a valid plan their best shifts, and keeps it valid.
+// With reach at 0 every trip may move. Otherwise only those may that lie within
+// so many links or headways of one that is shifted, or would gain from it.
+// The habit may be nil.
+func Solve(ctx context.Context, n *network.Network, p *network.Plan, habit *network.Habit, reach int) error {
+	q := &problem{Network: n, plan: p, habit: habit, shift: slices.Clone(p.Shift), rate: make([]cost, len(n.Trips))}
+	q.readBlocks()
+	free := q.freeTrips(reach)
+	if len(free) == 0 {
+		return nil
+	}
+	return highs.With(ctx, func(lp *highs.Model) error {
+		steps := q.write(lp, free)
+		lp.Set("mip_max_nodes", "200")
+		if err := lp.Solve(); err != nil {
+			return err
+		}
+		for _, i := range free {
+			taken := 0
+			for _, value := range lp.Values[steps[i]:][:len(n.Details[i].Shifts)-1] {
+				if value > 0.5 {
+					taken++
+				}
+			}
+			p.Shift[i] = n.Details[i].Shifts[taken]
+		}
+		return nil
+	})
+}
+
+type problem struct {
+	*network.Network
+	plan  *network.Plan
+	habit *network.Habit
+	// By slot:
+	shift  []int32 // zero for a trip that is not served
+	rate   []cost  // what a second's shift adds to the waiting
+	served []bool
+	links  []link
+}
+
+// link holds if the second trip's shift less the first's is at least need.
+type link struct{ from, to, need int32 }
+
+func (q *problem) readBlocks() {
+	q.served = make([]bool, len(q.Trips))
+	for _, b := range q.plan.Blocks {
+		for k, j := range b.Trips {
+			if q.served[j] = true; k == 0 {
+				continue
+			}
+			l := link{from: b.Trips[k-1], to: j}
+			if q.plan.Parks[j] {
+				l.need = q.Pulls(l.from)[b.Fleet].Ready - q.Pulls(j)[b.Fleet].Leave
+			} else {
+				_, l.need = q.Direct(l.from, j)
+				q.rate[l.from] -= q.Wait
+				q.rate[j] += q.Wait
+			}
+			q.links = append(q.links, l)
+		}
+	}
+	for _, i := range q.Order {
+		if !q.served[i] {
+			q.shift[i] = 0
+		}
+	}
+}
+
+// own is the cost of a shift that depends on no other trip's.
+func (q *problem) own(trip, shift int32) cost {
+	return q.ShiftCost(trip, shift) + q.rate[trip]*cost(shift) + q.habit.Shift(trip, shift)
+}
+
+func (q *problem) freeTrips(reach int) (free []int32) {
+	marked := make([]bool, len(q.Trips))
+	for _, i := range q.Order {
+		marked[i] = reach == 0 || q.shift[i] != 0 ||
+			slices.ContainsFunc(q.Details[i].Shifts, func(s int32) bool { return q.own(i, s) < q.own(i, q.shift[i]) })
+	}
+	var pairs [][2]int32
+	for k := range q.Terms {
+		t := &q.Terms[k]
+		if t.A != network.None && t.B != network.None {
+			pairs = append(pairs, [2]int32{t.A, t.B})
+		}
+		for _, i := range []int32{t.A, t.B} {
+			if i != network.None && t.At(q.shift) > 0 {
+				marked[i] = true
+			}
+		}
+	}
+	for _, l := range q.links {
+		if q.Details[l.to].Shifts[0]-slices.Max(q.Details[l.from].Shifts) < l.need {
+			pairs = append(pairs, [2]int32{l.from, l.to})
+		}
+	}
+	for range reach {
+		before := slices.Clone(marked)
+		for _, pair := range pairs {
+			if before[pair[0]] || before[pair[1]] {
+				marked[pair[0]], marked[pair[1]] = true, true
+			}
+		}
+	}
+	for _, i := range q.Order {
+		if marked[i] && q.served[i] && len(q.Details[i].Shifts) > 1 {
+			free = append(free, i)
+		}
+	}
+	return free
+}
