@@ -14,6 +14,8 @@ const (
 	MaxFleets    = 64 // depots times vehicle types
 	MaxShifts    = 31 // departure times that one trip may choose from
 	MaxIDLength  = 255
+	// MaxMinuteCost is the highest price of a minute or of a transfer.
+	MaxMinuteCost = 1000
 )
 
 // Timetable is one service day, or one scenario of it.

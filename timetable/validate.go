@@ -14,7 +14,6 @@ const (
 	largestShift    = 120          // minutes
 	latestTime      = 480 * 3600
 	largestCost     = 1e6
-	largestRate     = 1e3 // for a minute
 )
 
 // Validate reports every fault of t as a [Problems].
@@ -184,7 +183,7 @@ func (v *validator) rules() {
 	for _, name := range slices.Sorted(maps.Keys(r.Lines)) {
 		line, at := r.Lines[name], item{"rules.lines", -1, name}
 		v.duration(at, "min_layover", line.MinLayover)
-		v.optional(at, "headway_minute", line.HeadwayMinute, 0, largestRate)
+		v.optional(at, "headway_minute", line.HeadwayMinute, 0, MaxMinuteCost)
 		v.periods(at, "headways", line.Headways)
 		for _, depot := range line.Depots {
 			v.known(at, "depots", "depot", v.depots, depot)
@@ -195,11 +194,11 @@ func (v *validator) rules() {
 func (v *validator) costs() {
 	c, at := &v.timetable.Costs, item{"costs", -1, ""}
 	v.within(at, "vehicle", c.Vehicle, 0, largestCost)
-	v.within(at, "deadhead_minute", c.DeadheadMinute, 0, largestRate)
-	v.within(at, "wait_minute", c.WaitMinute, 0, largestRate)
-	v.within(at, "shift_minute", c.ShiftMinute, 0, largestRate)
-	v.within(at, "headway_minute", c.HeadwayMinute, 0, largestRate)
-	v.within(at, "transfer", c.Transfer, 0, largestRate)
+	v.within(at, "deadhead_minute", c.DeadheadMinute, 0, MaxMinuteCost)
+	v.within(at, "wait_minute", c.WaitMinute, 0, MaxMinuteCost)
+	v.within(at, "shift_minute", c.ShiftMinute, 0, MaxMinuteCost)
+	v.within(at, "headway_minute", c.HeadwayMinute, 0, MaxMinuteCost)
+	v.within(at, "transfer", c.Transfer, 0, MaxMinuteCost)
 	v.within(at, "change", c.Change, 0, largestCost)
 	v.within(at, "line_change", c.LineChange, 0, largestCost)
 	for i, t := range v.timetable.VehicleTypes {
@@ -240,7 +239,7 @@ func (v *validator) trip(at item, t *Trip) {
 	if len(t.Shifts) > 0 {
 		v.shifts(at, t.Shifts)
 	}
-	v.optional(at, "shift_minute", t.ShiftMinute, 0, largestRate)
+	v.optional(at, "shift_minute", t.ShiftMinute, 0, MaxMinuteCost)
 	for _, name := range t.VehicleTypes {
 		v.known(at, "vehicle_types", "vehicle type", v.types, name)
 	}
@@ -279,7 +278,7 @@ func (v *validator) transfer(at item, t *Transfer) {
 	if !(t.Min <= t.Ideal && t.Ideal <= t.Max) {
 		v.problems.add(at.field("ideal"), "%s is not between min, %s, and max, %s", t.Ideal, t.Min, t.Max)
 	}
-	v.optional(at, "weight", t.Weight, 0, largestRate)
+	v.optional(at, "weight", t.Weight, 0, MaxMinuteCost)
 	v.optional(at, "edge", t.Edge, 0, 1)
 	v.transferEnd(item{at.field("from"), -1, ""}, t.From)
 	v.transferEnd(item{at.field("to"), -1, ""}, t.To)

@@ -1,0 +1,126 @@
+package cascade
+
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/reblock/reblock/solver/internal/flow"
+	"github.com/reblock/reblock/solver/internal/network"
+	"github.com/reblock/reblock/solver/internal/pooled"
+)
+
+// header changes whenever the encoding or the meaning of a key does.
+const header = "reblock warm state 1\n"
+
+// Encode writes a memory, with the trip ids of the slots that it refers to, and a checksum.
+func Encode(ids []string, m *Memory) []byte {
+	b := append(make([]byte, 0, m.Size()/3+16*len(ids)), header...)
+	number := func(n int64) { b = binary.AppendVarint(b, n) }
+	key := func(k uint64) { b = binary.LittleEndian.AppendUint64(b, k) }
+	basis := func(basis pooled.Basis) {
+		number(int64(len(basis)))
+		for k, state := range basis {
+			key(k)
+			number(int64(state))
+		}
+	}
+	number(int64(len(ids)))
+	for _, id := range ids {
+		number(int64(len(id)))
+		b = append(b, id...)
+	}
+	for _, start := range m.Starts() {
+		number(int64(len(start.Pool)))
+		for _, l := range start.Pool {
+			number(int64(l.From))
+			number(int64(l.To))
+			number(int64(l.Age))
+		}
+		basis(start.Basis)
+	}
+	basis(m.Master)
+	number(int64(len(m.Tolls)))
+	for k, toll := range m.Tolls {
+		key(k)
+		number(toll)
+	}
+	number(m.Slack)
+	number(int64(m.Unserved))
+	key(xxhash.Sum64(b))
+	return b
+}
+
+// Decode reads what Encode wrote.
+func Decode(data []byte) (ids []string, m *Memory, err error) {
+	end := len(data) - 8
+	if end < len(header) || string(data[:len(header)]) != header {
+		return nil, nil, errors.New("warm state: written by another release, or damaged")
+	}
+	if xxhash.Sum64(data[:end]) != binary.LittleEndian.Uint64(data[end:]) {
+		return nil, nil, errors.New("warm state: damaged")
+	}
+	d, m := decoder{rest: data[len(header):end]}, &Memory{}
+	for range d.count() {
+		ids = append(ids, string(d.take(d.count())))
+	}
+	slot := func() int32 { return int32(d.within(0, int64(len(ids))-1)) }
+	for _, start := range m.Starts() {
+		for range d.count() {
+			start.Pool = append(start.Pool, network.Link{From: slot(), To: slot(), Age: uint8(d.within(0, 255))})
+		}
+		start.Basis = d.basis()
+	}
+	m.Master, m.Tolls = d.basis(), map[uint64]cost{}
+	for range d.count() {
+		key := d.key()
+		m.Tolls[key] = d.within(0, network.Never)
+	}
+	m.Slack, m.Unserved = d.within(-network.Unit, 1<<62), int(d.within(0, int64(len(ids))))
+	if d.broken || len(d.rest) > 0 {
+		return nil, nil, errors.New("warm state: damaged")
+	}
+	return ids, m, nil
+}
+
+type decoder struct {
+	rest   []byte
+	broken bool
+}
+
+func (d *decoder) take(n int) []byte {
+	if n > len(d.rest) {
+		d.broken = true
+		return make([]byte, n)
+	}
+	taken := d.rest[:n]
+	d.rest = d.rest[n:]
+	return taken
+}
+
+func (d *decoder) within(low, high int64) int64 {
+	n, size := binary.Varint(d.rest)
+	if d.broken = d.broken || size <= 0 || n < low || n > high; d.broken {
+		return 0
+	}
+	d.take(size)
+	return n
+}
+
+func (d *decoder) count() int { return int(d.within(0, int64(len(d.rest)))) }
+
+func (d *decoder) key() uint64 { return binary.LittleEndian.Uint64(d.take(8)) }
+
+func (d *decoder) basis() pooled.Basis {
+	n := d.count()
+	if n == 0 {
+		return nil
+	}
+	basis := make(pooled.Basis, n)
+	for range n {
+		key := d.key()
+		basis[key] = flow.State(d.within(int64(flow.Full), int64(flow.Basic)))
+	}
+	return basis
+}

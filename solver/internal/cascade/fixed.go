@@ -1,0 +1,122 @@
+package cascade
+
+import (
+	"slices"
+
+	"github.com/reblock/reblock/solver/internal/network"
+	"github.com/reblock/reblock/solver/internal/parallel"
+	"github.com/reblock/reblock/solver/internal/pooled"
+	"github.com/reblock/reblock/solver/internal/repair"
+	"github.com/reblock/reblock/solver/internal/share"
+)
+
+// homing is what the steps at fixed times share.
+type homing struct {
+	*search
+	relaxation *pooled.Relaxation
+	start      Start // for the flows that follow from it
+	links      []network.Link
+	guide      *repair.Guide
+}
+
+// atFixedTimes goes from the solved relaxation of a view without a choice of shifts to its best plan.
+func (s *search) atFixedTimes(r *pooled.Relaxation) {
+	h := s.bringHome(r)
+	if h == nil {
+		return
+	}
+	if s.net.LimitsLines() {
+		h.keepToLines()
+	}
+	if s.closeGap(r); s.Patient || s.extraVehicle() {
+		h.neighbourhoods()
+	}
+}
+
+// extraVehicle reports whether the gap is wide enough to hide one.
+func (s *search) extraVehicle() bool { return s.gap() > s.net.CheapestVehicle()/2 }
+
+// bringHome turns the relaxation's blocks into valid ones. It returns nil if the search is done.
+func (s *search) bringHome(r *pooled.Relaxation) *homing {
+	defer s.span("repair").End()
+	h := &homing{search: s, relaxation: r, guide: repair.NewGuide(nil, r.Worth(), r.Rent())}
+	if s.offerLegal(repair.Anneal(s.ctx, s.view, r.Plan(), h.guide, repair.Cooling{})); s.done() || h.aim() != nil {
+		return nil
+	}
+	rounds := 4
+	if s.Patient {
+		rounds = 8
+	}
+	for round, idle := 0, 0; round < rounds && idle < 2 && !s.done(); round++ {
+		// Always two, so that the answer does not depend on the cores.
+		var plans [2]*network.Plan
+		parallel.Each(len(plans), func(k int) { plans[k] = h.attempt(round, k) })
+		before := s.score
+		for _, p := range plans {
+			if p != nil {
+				s.offer(p)
+			}
+		}
+		if !s.paid(before) {
+			idle++
+		}
+	}
+	if s.done() {
+		return nil
+	}
+	return h
+}
+
+// paid reports whether the search has closed a fair part of its gap since an earlier score.
+func (s *search) paid(before network.Score) bool {
+	return s.score.Unserved < before.Unserved || before.Total()-s.score.Total() > s.gap()/10
+}
+
+// aim finds the links that a good plan is likely to use.
+func (h *homing) aim() (err error) {
+	r := h.relaxation
+	h.start.Basis = r.Basis()
+	perTrip := 12
+	if h.net.IsMatrix() { // its trips have no terminals where vehicles trade places for free
+		perTrip = 30
+	}
+	if h.links, err = r.Centre(h.ctx, 12*h.step, perTrip); err != nil {
+		return err
+	}
+	h.start.Pool, h.guide = slices.Concat(r.Plan().Links(), h.links), repair.NewGuide(h.links, r.Worth(), r.Rent())
+	return nil
+}
+
+// attempt guesses each trip's fleet, follows the guess as far as that costs no
+// vehicle, and anneals away what is left. It returns a valid plan, or nil if cancelled.
+func (h *homing) attempt(round, variant int) *network.Plan {
+	seed := uint64(2*round + variant)
+	effort := share.Effort{Temperature: h.step * cost(2-variant) * 2 / 3, Sweeps: 6 + 6*round, Seed: seed}
+	homes := share.Homes(h.ctx, h.relaxation.Graph, h.relaxation.Reduced, effort)
+	r, err := h.steered(homes, 6*h.step, h.start)
+	if err != nil {
+		return nil
+	}
+	cooling := repair.Cooling{Tries: (50 + 100*round) * len(h.view.Active), Hot: h.step / 4, Cold: h.step / 16, Seed: seed}
+	return h.settle(repair.Anneal(h.ctx, h.view, r.Plan(), h.guide, cooling), Start{h.start.Pool, r.Basis()})
+}
+
+// steered solves the view's relaxation with a price on leaving the given fleets.
+func (s *search) steered(homes []int32, stray cost, start Start) (*pooled.Relaxation, error) {
+	v := *s.view
+	v.Home, v.Stray = homes, stray
+	return s.relaxMixed(&v, start, pooled.Terms{})
+}
+
+// settle keeps each trip's fleet and finds each fleet's best blocks, by a flow.
+// It returns a valid plan. A flow knows nothing of lines, so with a limit on
+// them the blocks are only made valid.
+func (s *search) settle(p *network.Plan, start Start) *network.Plan {
+	if !s.net.LimitsLines() {
+		if r, err := s.steered(p.Homes(), network.Never, start.with(p.Links())); err == nil {
+			p = r.Plan()
+		}
+	}
+	repair.Legalise(s.ctx, s.view, p)
+	return p
+}

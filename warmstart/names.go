@@ -1,0 +1,91 @@
+package warmstart
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/reblock/reblock/timetable"
+)
+
+// name gives each block the id of the published block that it shares most trips
+// with, or else one that was never used. A locked block has its lock's id.
+func name(s, published *timetable.Schedule, locks []timetable.Run) {
+	if published == nil {
+		published = &timetable.Schedule{}
+	}
+	taken := map[string]bool{}
+	for _, lock := range locks {
+		taken[lock.ID] = true
+	}
+	named := make([]bool, len(s.Blocks))
+	for b := range s.Blocks {
+		named[b] = taken[s.Blocks[b].ID]
+	}
+	for _, o := range overlaps(s, published) {
+		// A slash would make a block's key on the topics ambiguous. Only an agency's id can have one.
+		if id := published.Blocks[o.before].ID; !named[o.after] && !taken[id] && id != "" && !strings.Contains(id, "/") {
+			s.Blocks[o.after].ID, named[o.after], taken[id] = id, true, true
+		}
+	}
+	for _, b := range published.Blocks {
+		taken[b.ID] = true
+	}
+	// Ids that came from elsewhere are counted too, so that none comes back once it has gone.
+	s.BlocksIssued = published.BlocksIssued
+	for id := range taken {
+		s.BlocksIssued = max(s.BlocksIssued, numberOf(id))
+	}
+	for b := range s.Blocks {
+		if !named[b] {
+			s.BlocksIssued++
+			s.Blocks[b].ID = idOf(s.BlocksIssued)
+		}
+	}
+	slices.SortFunc(s.Blocks, func(a, b timetable.Block) int {
+		return cmp.Or(cmp.Compare(len(a.ID), len(b.ID)), cmp.Compare(a.ID, b.ID))
+	})
+}
+
+func idOf(number int) string { return fmt.Sprintf("B%03d", number) }
+
+// numberOf undoes idOf, and gives 0 for any other id.
+func numberOf(id string) int {
+	if number, err := strconv.ParseInt(strings.TrimPrefix(id, "B"), 10, 48); err == nil && idOf(int(number)) == id {
+		return int(number)
+	}
+	return 0
+}
+
+// overlap counts the trips that a new block has from an old one.
+type overlap struct{ after, before, trips int }
+
+// overlaps lists them with the largest first.
+func overlaps(after, before *timetable.Schedule) (all []overlap) {
+	blockOf := map[string]int{}
+	for b, block := range before.Blocks {
+		for k := range block.Legs {
+			if leg := &block.Legs[k]; leg.Kind == timetable.TripLeg {
+				blockOf[leg.Trip] = b
+			}
+		}
+	}
+	for b, block := range after.Blocks {
+		first := len(all)
+		for k := range block.Legs {
+			old, known := blockOf[block.Legs[k].Trip]
+			if !known || block.Legs[k].Kind != timetable.TripLeg {
+				continue
+			}
+			if at := slices.IndexFunc(all[first:], func(o overlap) bool { return o.before == old }); at >= 0 {
+				all[first+at].trips++
+			} else {
+				all = append(all, overlap{b, old, 1})
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b overlap) int { return cmp.Compare(b.trips, a.trips) })
+	return all
+}
