@@ -30,6 +30,10 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 	}
 	root.AddCommand(
+		solveCommand(),
+		checkCommand(),
+		tradeoffCommand(),
+		generateCommand(),
 		importCommand(),
 		diffCommand(),
 		sendCommand(),

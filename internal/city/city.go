@@ -1,0 +1,124 @@
+// Package city makes up bus networks of any size, for the demo, the tests and
+// the benchmark. The same arguments always give the same timetable.
+package city
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strconv"
+
+	"github.com/reblock/reblock/timetable"
+)
+
+// Example is a city of 500 trips and two depots, in which a few shifts save a bus.
+func Example() *timetable.Timetable {
+	t := Generate(500, 2, 1)
+	t.ID, t.Rules.Shifts = "example", []timetable.Minutes{-2, 0, 2}
+	return t
+}
+
+// Generate makes a city with exactly that many trips. Its lines run from hubs
+// out to suburbs and back, at regular headways that halve in the peaks.
+func Generate(trips, depots int, seed uint64) *timetable.Timetable {
+	g := generator{Timetable: timetable.New("city"), random: rand.New(rand.NewPCG(seed, 0))}
+	hubs := 2 + trips/600
+	g.radius = 5 + math.Sqrt(float64(trips))/10
+	for h := range hubs {
+		g.place(fmt.Sprintf("H%d", h+1), g.name(h)+" Station", g.radius*0.6*math.Sqrt(g.random.Float64()), g.random.Float64())
+	}
+	for line := 0; len(g.Trips) < trips; line++ {
+		g.line(line, line%hubs, trips)
+	}
+	// The depots share room for twice the trips of the busiest moment.
+	room := (g.busiest()*2)/max(1, depots) + 2
+	for d := range depots {
+		id := fmt.Sprintf("G%d", d+1)
+		g.place(id, fmt.Sprintf("Garage %d", d+1), g.radius*0.55, (float64(d)+0.5*g.random.Float64())/float64(depots))
+		g.Depots = append(g.Depots, timetable.Depot{ID: fmt.Sprintf("D%d", d+1), Place: id, Capacity: &room})
+	}
+	for from := range g.Places {
+		for to := range g.Places {
+			if d, _ := g.Rules.Estimate(&g.Places[from], &g.Places[to]); from != to {
+				g.Deadheads = append(g.Deadheads, timetable.Deadhead{From: d.From, To: d.To, Minutes: d.Minutes})
+			}
+		}
+	}
+	return g.Timetable
+}
+
+type generator struct {
+	*timetable.Timetable
+	random *rand.Rand
+	radius float64 // km
+}
+
+// place adds one at a distance from the centre, and a share of the way round it.
+func (g *generator) place(id, name string, km, turn float64) int {
+	const kmPerDegree = 111.2
+	degrees := func(km float64) *float64 { return new(math.Round(km/kmPerDegree*1e5) / 1e5) }
+	north, east := math.Sincos(2 * math.Pi * turn)
+	g.Places = append(g.Places, timetable.Place{ID: id, Name: name, Lat: degrees(km * north), Lon: degrees(km * east)})
+	return len(g.Places) - 1
+}
+
+func (g *generator) name(n int) string {
+	first := []string{"Ash", "Birch", "Cedar", "Elm", "Fern", "Hazel", "Larch", "Maple", "Oak", "Pine", "Rowan", "Willow", "Yew"}
+	second := []string{"ford", "gate", "field", "brook", "hill", "wood", "bank"}
+	return first[n%len(first)] + second[n%len(second)]
+}
+
+// line adds a line's trips in order of departure, until the city has enough.
+func (g *generator) line(number, hub, most int) {
+	// Of a few places for the far end, the one whose distance makes the likeliest line.
+	var end int
+	for try, miss := 0, math.Inf(1); try < 6; try++ {
+		candidate := g.place(fmt.Sprintf("S%d", number+1), g.name(number+20), g.radius*math.Sqrt(g.random.Float64()), g.random.Float64())
+		km, _ := g.Places[hub].Kilometres(&g.Places[candidate])
+		if try == 0 {
+			end = candidate
+		}
+		if math.Abs(km-7) < miss {
+			miss, g.Places[end] = math.Abs(km-7), g.Places[candidate]
+		}
+		g.Places = g.Places[:end+1]
+	}
+	km, _ := g.Places[hub].Kilometres(&g.Places[end])
+	running, headway := 8+int(km*3.4), []int{20, 24, 30, 30, 40, 60}[g.random.IntN(6)]
+	ends := [2]string{g.Places[hub].ID, g.Places[end].ID}
+	next := [2]int{330 + g.random.IntN(headway), 330 + g.random.IntN(headway)}
+	for last := 1200 + g.random.IntN(240); len(g.Trips) < most; {
+		way := 0
+		if next[1] < next[0] {
+			way = 1
+		}
+		at, minutes, wait := next[way], running+way, headway
+		if at > last {
+			return
+		}
+		if at >= 7*60 && at < 9*60 || at >= 16*60 && at < 18*60+30 {
+			minutes, wait = minutes+minutes/8, headway/2
+		}
+		next[way] += wait
+		name := strconv.Itoa(number + 1)
+		g.Trips = append(g.Trips, timetable.Trip{
+			ID: fmt.Sprintf("%s%c-%02d%02d", name, "ab"[way], at/60, at%60), Line: name, Direction: strconv.Itoa(way),
+			From: ends[way], To: ends[1-way], Depart: timetable.Time(at * 60), Arrive: timetable.Time((at + minutes) * 60),
+		})
+	}
+}
+
+// busiest is the most trips that are under way at once.
+func (g *generator) busiest() (most int) {
+	change := make([]int, 48*60)
+	for _, t := range g.Trips {
+		change[t.Depart/60]++
+		change[t.Arrive/60]--
+	}
+	running := 0
+	for _, c := range change {
+		running += c
+		most = max(most, running)
+	}
+	return most
+}
