@@ -35,6 +35,7 @@ func rootCommand() *cobra.Command {
 		tradeoffCommand(),
 		generateCommand(),
 		importCommand(),
+		exportCommand(),
 		diffCommand(),
 		sendCommand(),
 		highsCommand(),
