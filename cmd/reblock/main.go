@@ -26,6 +26,7 @@ func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "reblock",
 		Short:         "Keep a bus network's vehicle blocks optimal while its timetable is edited",
+		Version:       buildVersion(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -40,6 +41,7 @@ func rootCommand() *cobra.Command {
 		sendCommand(),
 		highsCommand(),
 		watchCommand(),
+		versionCommand(),
 	)
 	return root
 }

@@ -1,6 +1,15 @@
 package main
 
-import "runtime/debug"
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"github.com/reblock/reblock/internal/highslib"
+	"github.com/reblock/reblock/solver"
+)
 
 // version is set by the Makefile.
 var version string
@@ -14,4 +23,26 @@ func buildVersion() string {
 		return info.Main.Version
 	}
 	return "(devel)"
+}
+
+func versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Print the version of reblock, and of the HiGHS that it finds",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			_, err := fmt.Fprintf(cmd.OutOrStdout(), "reblock %s (%s, %s)\n%s\n", buildVersion(), runtime.Version(), highslib.Native, highsText())
+			return err
+		},
+	}
+}
+
+// highsText loads the library, so it also tells of one that is there but unusable.
+func highsText() string {
+	release, err := solver.HiGHSVersion()
+	if err != nil {
+		return "no HiGHS: " + err.Error()
+	}
+	path, _ := highslib.Find()
+	return fmt.Sprintf("HiGHS %s (%s)", release, path)
 }
