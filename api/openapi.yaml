@@ -256,7 +256,7 @@ paths:
       summary: Ask whether the process lives
       security: []
       responses:
-        "200": {description: It does., content: {text/plain: {}}}
+        "200": {$ref: "#/components/responses/Probe"}
         default: {$ref: "#/components/responses/Error"}
 
   /readyz:
@@ -265,7 +265,7 @@ paths:
       summary: Ask whether the daemon can take edits
       security: []
       responses:
-        "200": {description: It can., content: {text/plain: {}}}
+        "200": {$ref: "#/components/responses/Probe"}
         default: {$ref: "#/components/responses/Error"}
 
   /metrics:
@@ -313,6 +313,11 @@ components:
     Schedule:
       description: The schedule.
       content: {application/json: {schema: {$ref: schedule.schema.json}}}
+    Probe:
+      description: All is well.
+      content:
+        application/json:
+          schema: {type: object, required: [status], properties: {status: {enum: [alive, ready]}}}
     Error:
       description: >-
         400 and 405 bad_request, 401 unauthorized, 403 forbidden, 404 not_found, 409 stale, 413 too_large,

@@ -2,33 +2,42 @@
 
 import { $, button, el, fill } from "./dom.js";
 
+const nouns = { trips: "trip", depots: "depot", places: "place", transfers: "transfer", locks: "locked block" };
+
+// placeOf turns a fault's path, such as trips["t1"].arrive, into words.
+function placeOf(path) {
+  const [, list, id, rest] = /^(\w+)\["(.*)"\]\.?(.*)$/.exec(path) ?? [];
+  if (!Object.hasOwn(nouns, list)) return path.replace(/^changes\[\d+\]\./, "").replace(/^(trip|depot|rules)\./, "$1, ");
+  return `${nouns[list]} ${id}${rest && `, ${rest}`}`;
+}
+
 // problem shows an error, with each fault that the daemon found.
 export function problem(title, error) {
   const faults = error.problems?.slice(0, 20) ?? [];
   const more = (error.problems?.length ?? 0) - faults.length;
   return el("div.problem", { role: "alert" }, el("b", null, title), faults.length
     ? el("ul", null,
-      faults.map(({ path, message }) => el("li", null, path && [el("code", null, path), " "], message)),
+      faults.map(({ path, message }) => el("li", null, path && el("i", null, `${placeOf(path)}: `), message)),
       more > 0 && el("li", null, `and ${more} more`))
     : el("p", null, error.message));
 }
 
 // ask shows a form until act succeeds or the user gives up. An error of act's is shown in the form.
 export function ask({ title, body, verb, act, required = false }) {
-  const failure = el("div", { hidden: true });
+  const status = el("div.stack");
   const submit = el("button.primary", null, verb);
   const dialog = el("dialog", { "aria-label": title, closedby: required ? "none" : null, onclose: () => dialog.remove() },
-    el("form", { onsubmit }, el("h2", null, title), body, failure,
+    el("form", { onsubmit }, el("h2", null, title), body, status,
       el("div.buttons", null, submit, !required && button("Cancel", () => dialog.close()))));
   async function onsubmit(event) {
     event.preventDefault();
     submit.disabled = true;
+    fill(status, el("progress", { "aria-label": "Working" }));
     try {
       await act();
       dialog.close();
     } catch (error) {
-      fill(failure, problem("That did not work.", error));
-      failure.hidden = false;
+      fill(status, problem("That did not work.", error));
     }
     submit.disabled = false;
   }

@@ -14,7 +14,7 @@ import { hideTip } from "./tooltip.js";
 // The closest zoom, in pixels a second.
 const LARGEST_SCALE = 0.25;
 
-let ours, agency, veil;
+let ours, agency, veil, drawn;
 // scale is in pixels a second: 0 fits the day, and null is not chosen yet.
 let scale = null;
 
@@ -35,6 +35,7 @@ export function startBoard() {
   new ResizeObserver(() => width !== (width = ours.node.clientWidth) && draw()).observe(ours.node);
   watch(["schedule", "timetable", "filter", "draft", "preview", "showPreview", "showAgency", "agency", "change"], draw);
   watch(["selection", "showAgency"], reveal);
+  watch(["schedule", "draft"], hideTip);
   watch(["change"], flash);
 }
 
@@ -70,7 +71,11 @@ function draw() {
   const rows = scheduleRows(schedule);
   const goTo = (time) => (ours.node.scrollLeft = ours.x(time) - (width + LABEL_WIDTH) / 2);
   const leftmost = ours.axis && ours.axis.start !== axis.start && timeAt(LABEL_WIDTH);
+  const watched = schedule !== drawn && ours.selected;
+  drawn = schedule;
   ours.show(rows, axis, changedBlocks(), load.peak.time);
+  // Follow the selected trip if a new schedule has moved it to a block out of view.
+  if (watched && !ours.selected) ours.reveal(store.selection);
   if (leftmost) ours.node.scrollLeft = ours.x(leftmost) - LABEL_WIDTH;
   agency.node.hidden = !store.showAgency;
   agency.show(store.showAgency ? agencyRows() : [], axis, new Set());
@@ -114,5 +119,5 @@ function reveal(changed) {
 // flash lights the changed rows for a moment. Their marks stay until the next edit.
 function flash() {
   if (!store.change || matchMedia("(prefers-reduced-motion)").matches) return;
-  ours.node.animate({ "--glow": ["70%", "14%"] }, { duration: 2000, easing: "ease-in" });
+  ours.node.animate({ "--glow": ["55%", "14%"] }, { duration: 2000, easing: "ease-in" });
 }

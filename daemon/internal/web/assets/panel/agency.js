@@ -1,6 +1,7 @@
 // Our blocks beside the agency's own.
 
-import { $, el, fill, table } from "../dom.js";
+import { $, button, el, fill, table } from "../dom.js";
+import * as draft from "../draft.js";
 import { duration, number } from "../format.js";
 import { store, update } from "../store.js";
 
@@ -18,6 +19,7 @@ const measures = [
 export function drawAgency() {
   const comparison = store.agency?.comparison;
   if (!comparison) return fill($("#agency"), el("p.faint", null, "Comparing…"));
+  const usual = Math.floor(comparison.agency.layovers.tenth_percentile);
   fill($("#agency"),
     el("h2", null, "Beside the agency's blocks"),
     table(["", "Agency", "reblock"], measures.map(([name, read]) => [name, read(comparison.agency), read(comparison.ours)])),
@@ -25,5 +27,7 @@ export function drawAgency() {
       type: "checkbox", id: "show-agency", checked: store.showAgency,
       onchange: (event) => update({ showAgency: event.target.checked }),
     }), "Draw the agency's blocks under ours"),
-    comparison.warnings?.map((warning) => el("p.note", null, warning)));
+    comparison.warnings?.map((warning) => el("p.note", null, warning)),
+    usual > store.timetable.rules.min_layover && el("div.buttons", null,
+      button(`Try a least layover of ${usual} min`, () => draft.setRule("min_layover", usual), { id: "try-layover" })));
 }

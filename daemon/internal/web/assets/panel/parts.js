@@ -49,25 +49,31 @@ export function form(...children) {
 }
 
 // bound makes inputs that write to the draft as they are typed in. sync shows
-// the current values in all but the one being typed in, so nothing typed is lost.
+// the current values, but leaves alone half-typed text such as "-2, " or "123".
 export function bound() {
-  const inputs = new Map();
-  let typing = null;
+  const inputs = [];
   return {
     bind(node, read, write) {
       const property = node.type === "checkbox" ? "checked" : "value";
-      inputs.set(node, () => (node[property] = read() ?? ""));
+      // What the text under the cursor stands for.
+      let typed = null;
+      const show = () => {
+        if (typed && typed.value === read()) return;
+        typed = null;
+        node[property] = read() ?? "";
+      };
       node.addEventListener("input", () => {
-        typing = node;
         write(node[property]);
-        // After the watchers that the write has queued.
-        queueMicrotask(() => (typing = null));
+        typed = { value: read() };
       });
+      node.addEventListener("blur", () => {
+        typed = null;
+        if (node.isConnected) show();
+      });
+      inputs.push(show);
       return node;
     },
-    sync() {
-      for (const [node, show] of inputs) if (node !== typing) show();
-    },
+    sync: () => inputs.forEach((show) => show()),
   };
 }
 

@@ -17,7 +17,7 @@ export function rulesForm() {
     () => draft.rule("shifts").join(", "), (text) => draft.setRule("shifts", text.split(/[\s,;]+/).filter(Boolean).map(numeric)));
   const choices = presets.map(([label, list]) => button(label, () => draft.setRule("shifts", list)));
   const depots = store.timetable.depots.map(({ id }, i) => {
-    const depot = () => store.timetable.depots[i];
+    const depot = () => store.timetable.depots.find((d) => d.id === id) ?? { id };
     const input = el("input", { id: `capacity-${i}`, inputmode: "numeric", placeholder: "unlimited" });
     const used = el("span");
     bind(input, () => draft.capacity(depot()), (text) => draft.setCapacity(depot(), numeric(text)));

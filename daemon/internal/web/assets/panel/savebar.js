@@ -1,6 +1,7 @@
 // The draft's preview, and Save.
 
 import { call, newId, route } from "../api.js";
+import { isPinned } from "../chart/row.js";
 import { problem } from "../dialog.js";
 import { $, el, fill } from "../dom.js";
 import * as draft from "../draft.js";
@@ -91,7 +92,7 @@ function draw() {
     failed ? problem(`${failed.status < 500 ? "Refused" : "Not saved"}. Your values are kept.`, failed)
       : error ? problem(error.status >= 500 || !store.online ? "No preview." : "This would be refused.", error)
         : pending || !schedule ? el("p.faint", null, "Working out what this would do…")
-          : [effectOf(schedule.effect, "If you save: "), unserved(schedule)]);
+          : [unserved(schedule), effectOf(schedule.effect, "If you save: ")]);
 }
 
 function staleNote() {
@@ -103,7 +104,9 @@ function staleNote() {
 
 function unserved(schedule) {
   const more = schedule.unassigned.length - store.schedule.unassigned.length;
-  return more !== 0 && el(more > 0 ? "b.worse" : "b.better", null, `${count(Math.abs(more), "trip")} ${more > 0 ? "more" : "fewer"} unassigned`);
+  return more !== 0 && (more > 0
+    ? el("b.problem", null, `${count(more, "more trip")} would have no bus.`)
+    : el("b.better", null, `${count(-more, "more trip")} would be served.`));
 }
 
 function drafted() {
@@ -112,6 +115,7 @@ function drafted() {
     ...[...trips].map(([id, { added, deleted, fields }]) => {
       if (added || deleted) return added ? `add trip ${fields.id}` : `delete trip ${id}`;
       const trip = draft.trip(id);
+      if (Object.keys(fields).join() === "shifts") return `${isPinned(trip) ? "pin" : "unpin"} trip ${id}`;
       return "depart" in fields || "arrive" in fields ? `trip ${id} to ${trip.depart}–${trip.arrive}` : `change trip ${id}`;
     }),
     ...[...locks].map(([id, lock]) => `${lock ? "lock" : "unlock"} block ${id}`),

@@ -24,7 +24,7 @@ export function tripForm(id) {
   let running = runningTime();
 
   const input = (name, write = (value) => ({ [name]: value }), node = el("input", { id: `trip-${name}`, spellcheck: "false" })) =>
-    bind(node, () => trip()[name], (value) => draft.setTrip(id, write(value)));
+    bind(node, () => trip()?.[name], (value) => draft.setTrip(id, write(value)));
   const places = store.timetable.places.map((p) => [p.id, p.name ? `${p.name} (${p.id})` : p.id]).sort((a, b) => natural(a[1], b[1]));
   const place = (name) => input(name, undefined, el("select", { id: `trip-${name}` }, places.map((p) => option(...p))));
   const depart = input("depart", (text) => {
@@ -33,7 +33,7 @@ export function tripForm(id) {
   });
   const arrive = input("arrive", (text) => ({ arrive: tidy(text) }));
   depart.setAttribute("data-first", "");
-  const pin = bind(el("input", { type: "checkbox", id: "trip-pin" }), () => isPinned(trip()), (pinned) => {
+  const pin = bind(el("input", { type: "checkbox", id: "trip-pin" }), () => trip() && isPinned(trip()), (pinned) => {
     const saved = store.timetable.tripById.get(id);
     draft.setTrip(id, { shifts: pinned ? [0] : saved && !isPinned(saved) ? saved.shifts : undefined });
   });
