@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -110,6 +111,10 @@ type batch struct {
 }
 
 func (b *batch) decide(e *edits.Event) (o outcome, err error) {
+	if e.Malformed != nil {
+		// It leaves no mark: its timetable may belong to another partition.
+		return outcome{Answer: refusal(message.Invalid, e.Malformed, 0), event: e}, nil
+	}
 	v := b.versions[e.Timetable]
 	if v == nil {
 		if v, err = b.store.loaded(e.Timetable); err != nil {
@@ -144,15 +149,17 @@ func (b *batch) decide(e *edits.Event) (o outcome, err error) {
 
 // earlier finds the answer that the event's id got before.
 func (b *batch) earlier(e *edits.Event) (a Answer, found bool, err error) {
-	if e.ID == "" {
-		return a, false, nil
-	}
-	if a, found = b.answers[[2]string{e.Timetable, e.ID}]; found {
+	if a, found = b.answers[[2]string{e.Timetable, e.ID}]; found && e.ID != "" {
 		a.Created = false
 		return a, true, nil
 	}
-	err = b.store.db.View(func(tx *bolt.Tx) error {
-		data := get(at(tx, e.Timetable, "answers"), e.ID)
+	return b.store.Answer(e.Timetable, e.ID)
+}
+
+// Answer returns the answer that an edit got, if it is still kept.
+func (s *Store) Answer(id, edit string) (a Answer, found bool, err error) {
+	err = s.db.View(func(tx *bolt.Tx) error {
+		data := get(at(tx, id, "answers"), edit)
 		if found = data != nil; !found {
 			return nil
 		}
@@ -161,18 +168,30 @@ func (b *batch) earlier(e *edits.Event) (a Answer, found bool, err error) {
 	return a, found, err
 }
 
+// Try returns the timetable and the answer that a well-formed event would give, and stores nothing.
+func (s *Store) Try(e *edits.Event) (*timetable.Timetable, Answer, error) {
+	v, err := s.loaded(e.Timetable)
+	if err != nil {
+		return nil, Answer{}, err
+	}
+	t, a := (&batch{store: s, most: math.MaxInt}).judge(v, e)
+	return t, a, nil
+}
+
+func refusal(code string, err error, revision int64) Answer {
+	a := Answer{Revision: revision, Code: code, Reason: err.Error()}
+	if errors.As(err, &a.Problems) && len(a.Problems) > keptProblems {
+		a.Reason = fmt.Sprintf("%v\nand %d more", a.Problems[:keptProblems], len(a.Problems)-keptProblems)
+		a.Problems = a.Problems[:keptProblems]
+	}
+	return a
+}
+
 func (b *batch) judge(v *version, e *edits.Event) (*timetable.Timetable, Answer) {
 	refuse := func(code string, err error) (*timetable.Timetable, Answer) {
-		a := Answer{Revision: v.Revision, Code: code, Reason: err.Error()}
-		if errors.As(err, &a.Problems) && len(a.Problems) > keptProblems {
-			a.Reason = fmt.Sprintf("%v\nand %d more", a.Problems[:keptProblems], len(a.Problems)-keptProblems)
-			a.Problems = a.Problems[:keptProblems]
-		}
-		return nil, a
+		return nil, refusal(code, err, v.Revision)
 	}
 	switch base := e.BaseRevision; {
-	case e.Malformed != nil:
-		return refuse(message.Invalid, e.Malformed)
 	case base == nil || *base == v.Revision || *base == 0 && !v.Exists:
 	case *base == 0:
 		return refuse(message.Stale, fmt.Errorf("the timetable exists already, at revision %d", v.Revision))

@@ -24,6 +24,7 @@ type Publication struct {
 	Status       string  `json:"status"`
 	Vehicles     int     `json:"vehicles"`
 	Cost         float64 `json:"cost"`
+	Gap          float64 `json:"gap"`
 	BlocksIssued int     `json:"blocks_issued"`
 	// Effect is the difference from the publication before.
 	Effect *timetable.Effect `json:"effect"`

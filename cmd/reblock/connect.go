@@ -19,10 +19,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/reblock/reblock/daemon"
 	"github.com/reblock/reblock/kafka"
 )
-
-const defaultListen = "127.0.0.1:8080"
 
 func variableOf(f *pflag.Flag) string {
 	return "REBLOCK_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
@@ -124,7 +123,7 @@ type clientFlags struct{ server, token string }
 
 func addClientFlags(cmd *cobra.Command) *clientFlags {
 	c, f := &clientFlags{}, pflag.NewFlagSet("client", pflag.ContinueOnError)
-	f.StringVar(&c.server, "server", "http://"+defaultListen, "the daemon's `URL`")
+	f.StringVar(&c.server, "server", "http://"+daemon.Defaults().Listen, "the daemon's `URL`")
 	f.StringVar(&c.token, "token", "", "the daemon's token; prefer the variable, which other users cannot see")
 	addWithEnvironment(cmd, f)
 	return c

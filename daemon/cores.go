@@ -1,0 +1,70 @@
+package daemon
+
+import (
+	"context"
+	"sync"
+)
+
+// Every timetable solves in a goroutine of its own, so Go shares the cores out
+// and none waits for another's solve. The exceptions are here.
+const (
+	// Cold solves of this many trips take turns, which bounds their memory.
+	largeTrips  = 5000
+	largeSolves = 2
+)
+
+// cores keeps idle work out of the way of work that somebody waits for.
+type cores struct {
+	large chan struct{}
+
+	mu      sync.Mutex
+	working int
+	// stopIdle is set while idle work runs.
+	stopIdle context.CancelFunc
+}
+
+// work interrupts idle work, and holds it off until done is called.
+func (c *cores) work() (done func()) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.working++
+	if c.stopIdle != nil {
+		c.stopIdle()
+	}
+	return func() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.working--
+	}
+}
+
+func (c *cores) interrupt() { c.work()() }
+
+// idle runs work if nothing else is running. Its context ends when anything else starts.
+func (c *cores) idle(ctx context.Context, work func(context.Context)) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	c.mu.Lock()
+	free := c.working == 0 && c.stopIdle == nil
+	if free {
+		c.stopIdle = cancel
+	}
+	c.mu.Unlock()
+	if !free {
+		return
+	}
+	work(ctx)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.stopIdle = nil
+}
+
+// take waits for room in a channel that bounds some kind of work.
+func take(ctx context.Context, slots chan struct{}) (release func(), err error) {
+	select {
+	case slots <- struct{}{}:
+		return func() { <-slots }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}

@@ -1,0 +1,68 @@
+package daemon
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+
+	"github.com/reblock/reblock/internal/message"
+	"github.com/reblock/reblock/state"
+	"github.com/reblock/reblock/timetable"
+)
+
+type metrics struct {
+	registry           *prometheus.Registry
+	edits, failures    prometheus.Counter
+	rejects            *prometheus.CounterVec
+	editToPublish      prometheus.Histogram
+	solves             *prometheus.HistogramVec
+	lag, gap, vehicles *prometheus.GaugeVec
+	outbox, memory     prometheus.Gauge
+}
+
+func newMetrics() *metrics {
+	m := &metrics{registry: prometheus.NewRegistry()}
+	m.registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	with, seconds := promauto.With(m.registry), prometheus.ExponentialBuckets(0.005, 2, 16)
+	gauges := func(name, help, label string) *prometheus.GaugeVec {
+		return with.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, []string{label})
+	}
+	m.edits = with.NewCounter(prometheus.CounterOpts{Name: "reblock_edits_total", Help: "Edits accepted."})
+	m.failures = with.NewCounter(prometheus.CounterOpts{Name: "reblock_solve_failures_total", Help: "Solves that failed or could not be stored."})
+	m.rejects = with.NewCounterVec(prometheus.CounterOpts{Name: "reblock_rejects_total", Help: "Edits refused."}, []string{"code"})
+	for _, code := range []string{message.Invalid, message.Stale, message.NotFound, message.Limit} {
+		m.rejects.WithLabelValues(code)
+	}
+	m.editToPublish = with.NewHistogram(prometheus.HistogramOpts{
+		Name: "reblock_edit_to_publish_seconds", Help: "Time from taking up an edit to the first publication that covers it.", Buckets: seconds})
+	m.solves = with.NewHistogramVec(prometheus.HistogramOpts{
+		Name: "reblock_solve_seconds", Help: "Solver time of published schedules.", Buckets: seconds}, []string{"start"})
+	m.lag = gauges("reblock_consumer_lag", "Records on the edits topic that are not yet applied.", "partition")
+	m.gap = gauges("reblock_gap", "Share of the latest schedule's objective that is not proven.", "timetable")
+	m.vehicles = gauges("reblock_vehicles", "Vehicles in the latest schedule.", "timetable")
+	m.outbox = with.NewGauge(prometheus.GaugeOpts{Name: "reblock_outbox_depth", Help: "Publications and rejects that wait for Kafka."})
+	m.memory = with.NewGauge(prometheus.GaugeOpts{Name: "reblock_timetable_memory_bytes", Help: "Estimated memory of the loaded timetables."})
+	return m
+}
+
+func (m *metrics) solved(e *timetable.Effect) {
+	start := "cold"
+	if e.Warm {
+		start = "warm"
+	}
+	m.solves.WithLabelValues(start).Observe(e.Seconds)
+}
+
+func (m *metrics) show(id string, p *state.Publication) {
+	if p.Deleted {
+		m.forget(id)
+		return
+	}
+	m.gap.WithLabelValues(id).Set(p.Gap)
+	m.vehicles.WithLabelValues(id).Set(float64(p.Vehicles))
+}
+
+func (m *metrics) forget(id string) {
+	m.gap.DeleteLabelValues(id)
+	m.vehicles.DeleteLabelValues(id)
+}
