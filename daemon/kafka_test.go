@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"crypto/tls"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/http/httptest"
 	"os/exec"
@@ -52,7 +53,7 @@ func TestEditsFromAnyProducer(t *testing.T) {
 		k.agrees(s)
 		var rejects []record
 		eventually(t, "the rejects", func() bool { rejects = k.consume("rejects"); return len(rejects) >= 16 })
-		for _, want := range []string{`"text":"not JSON"`, `"timetable":"none","id":`, `"id":"old","code":"stale"`, `"event":{"timetable":"w","id":"typo"`} {
+		for _, want := range []string{`"text":"not JSON"`, `"code":"not_found"`, `"id":"old","code":"stale"`, `"event":{"timetable":"w","id":"typo"`} {
 			if n := strings.Count(strings.ReplaceAll(jsonOf(rejects), `\"`, `"`), want); n != 4 {
 				t.Errorf("%d rejects hold %s", n, want)
 			}
@@ -268,11 +269,12 @@ func TestKafkaOverTLSAndSASL(t *testing.T) {
 	d.settled("w", 2)
 
 	config.SASL = plain.Mechanism{Username: "bob", Password: password + "x"}
-	refused, err := Start(t.Context(), Config{Data: t.TempDir(), Listen: "127.0.0.1:0", Kafka: config, Log: d.config.Log})
-	if err == nil {
-		err = refused.Wait()
-	}
-	if !strings.Contains(err.Error(), "SASL") || strings.Contains(err.Error()+d.log.String(), password) {
-		t.Errorf("a wrong password gave %v", err)
+	log := &logBuffer{}
+	refused, err := Start(t.Context(), Config{Data: t.TempDir(), Listen: "127.0.0.1:0", Kafka: config, Log: slog.New(slog.NewTextHandler(log, nil))})
+	check(t, err) // this broker hangs up where Kafka would refuse, so the daemon tries on
+	defer refused.Close()
+	eventually(t, "a warning", func() bool { return strings.Contains(log.String(), "Kafka does not answer") })
+	if refused.current().ready() || strings.Contains(log.String()+d.log.String(), password) {
+		t.Errorf("with a wrong password, the log is %s", log)
 	}
 }

@@ -126,7 +126,7 @@ func (w *worker) show(p *state.Publication, e *publish.Encoded) {
 	w.metrics.show(w.id, p)
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.latest, w.encoded = *p, e
+	w.latest, w.encoded, w.failure = *p, e, ""
 	w.latest.Packed = nil
 	w.waiting = slices.DeleteFunc(w.waiting, func(c cause) bool {
 		if c.revision <= p.Revision {

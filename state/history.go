@@ -24,8 +24,7 @@ type Entry struct {
 	Time     time.Time `json:"time"`
 	Summary  string    `json:"summary"`
 	Undoable bool      `json:"undoable"`
-	// Effect is JSON: the figures of the revision's first schedule that was
-	// settled, or else of its latest.
+	// Effect is JSON. It is empty for an edit that was solved with a later one, or is not solved yet.
 	Effect json.RawMessage `json:"effect,omitempty"`
 }
 

@@ -148,8 +148,18 @@ func (c *clientFlags) do(ctx context.Context, method, path string, body []byte) 
 	}
 	defer response.Body.Close()
 	var refusal struct{ Error string }
-	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&refusal) != nil || refusal.Error == "" {
-		return nil, fmt.Errorf("%s answered %s", server, response.Status)
+	message := fmt.Sprintf("%s answered %s", server, response.Status)
+	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&refusal) == nil && refusal.Error != "" {
+		message += ": " + refusal.Error
 	}
-	return nil, fmt.Errorf("%s answered %s: %s", server, response.Status, refusal.Error)
+	return nil, &refusedError{response.StatusCode, message}
 }
+
+// refusedError is a daemon's answer other than 2xx.
+type refusedError struct {
+	status  int
+	message string
+}
+
+func (e *refusedError) Error() string   { return e.message }
+func (e *refusedError) StatusCode() int { return e.status }

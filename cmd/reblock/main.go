@@ -39,6 +39,8 @@ func rootCommand() *cobra.Command {
 		exportCommand(),
 		diffCommand(),
 		sendCommand(),
+		serveCommand(),
+		backupCommand(),
 		highsCommand(),
 		watchCommand(),
 		versionCommand(),
