@@ -130,7 +130,7 @@ func inpSection(b *bench) {
 			s = b.solve(inpFile(c.name), "--exact", timeLimit(90*time.Second)).agrees(name, floor, c.best)
 			b.figuresRow(name, s, c.best)
 			b.provenOptimum(name, s, c.best)
-			b.atMost(name, time.Minute, s.Time)
+			b.target(name, "proven within 60 s", duration(s.Time), s.proves(c.best) && s.Time <= time.Minute)
 		}
 	}
 }
