@@ -18,6 +18,9 @@ func (c *Comparison) warn(r *roads, s *timetable.Schedule) {
 	if c.Agency.Trips != len(t.Trips) || c.Ours.Trips != len(t.Trips) {
 		add("Of the %d trips, the agency's blocks hold %d and ours %d, so the figures are not like for like.", len(t.Trips), c.Agency.Trips, c.Ours.Trips)
 	}
+	if c.Ours.Peak < c.Ours.Blocks {
+		add("With the drives to and from the depot ours need %d buses, not %d. The agency too may need more than its %d.", c.Ours.Blocks, c.Ours.Peak, c.Agency.Peak)
+	}
 	allowed := timetable.Minutes(math.Inf(1))
 	for i := range t.Trips {
 		allowed = min(allowed, r.Layover(&t.Trips[i]))
@@ -28,7 +31,7 @@ func (c *Comparison) warn(r *roads, s *timetable.Schedule) {
 	case allowed < theirs.Tenth:
 		add("Our rules allow layovers of %s min, but nine in ten of the agency's are %s min or more. %s: try --min-layover %[2]s.", allowed, theirs.Tenth, unreal)
 	case allowed < theirs.Median && (ours.Median < theirs.Median || ours.zeroShare() > theirs.zeroShare()):
-		add("Our rules allow layovers of %s min, but half of the agency's are %s min or more, and ours are shorter. %s: try --min-layover.", allowed, theirs.Median, unreal)
+		add("Our rules allow layovers of %s min, but half of the agency's are %s min or more, and ours are shorter. %s: try a --min-layover of up to %[2]s.", allowed, theirs.Median, unreal)
 	}
 	if c.Agency.lineChanges == 0 && c.Ours.lineChanges > 0 && theirs.Count > 0 {
 		add("The agency's buses keep to their lines, and ours change line %s: to match it, set the rule max_lines to 1.", phrase.Count(c.Ours.lineChanges, "time"))

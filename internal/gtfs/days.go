@@ -71,7 +71,7 @@ func (days Days) busiest() Date {
 
 // Describe lists dates as spans. If there are many, it lists those around near.
 func (dates Dates) Describe(near Date) string {
-	const most = 8
+	const most = 5
 	var spans []string
 	before := 0
 	for i, start := 0, 0; i < len(dates); i++ {

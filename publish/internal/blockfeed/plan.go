@@ -29,6 +29,8 @@ type plan struct {
 	date  gtfs.Date
 	// alike are the dates that the schedule takes over.
 	alike gtfs.Dates
+	// exact is a service of the feed that runs on just those dates, if there is one.
+	exact string
 
 	// becomes holds what replaces a trip of the feed, which may be nothing. A trip
 	// that it lacks stays as it is.
@@ -148,6 +150,8 @@ func (p *plan) chooseDates(text string) (err error) {
 	}
 	maps.DeleteFunc(same, func(date gtfs.Date, count int) bool { return count < running || differs[date] })
 	p.alike = slices.Sorted(maps.Keys(same))
+	maps.DeleteFunc(used, func(service string, _ bool) bool { return !slices.Equal(p.Services[service], p.alike) })
+	p.exact = leastKey(used)
 	p.warn("the blocks hold on the dates that run the same services as %s: %s", p.date, p.alike.Describe(p.date))
 	return nil
 }
@@ -196,6 +200,9 @@ func (p *plan) newService(wish string, dates func() gtfs.Dates) string {
 func (p *plan) serviceFor(source *gtfs.Trip) string {
 	if source != nil && slices.Equal(p.Services[source.Service], p.alike) {
 		return source.Service
+	}
+	if p.exact != "" {
+		return p.exact
 	}
 	return p.newService("blocks-"+p.date.String(), func() gtfs.Dates { return p.alike })
 }

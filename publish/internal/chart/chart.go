@@ -53,8 +53,7 @@ func Write(w io.Writer, x *timetable.Index, s *timetable.Schedule) error {
 	c.heading(s)
 	for _, depot := range x.Timetable().Depots {
 		blocks := slices.DeleteFunc(slices.Clone(s.Blocks), func(b timetable.Block) bool { return b.Depot != depot.ID })
-		slices.SortStableFunc(blocks, func(a, b timetable.Block) int { return cmp.Compare(a.Legs[0].Depart, b.Legs[0].Depart) })
-		c.group(fmt.Sprintf("Depot %s: %s", depot.ID, phrase.Count(len(blocks), "block")), blocks)
+		c.group(fmt.Sprintf("Depot “%s”: %s", depot.ID, phrase.Count(len(blocks), "block")), blocks)
 	}
 	var unserved []timetable.Block
 	for _, u := range s.Unassigned {
@@ -65,7 +64,7 @@ func Write(w io.Writer, x *timetable.Index, s *timetable.Schedule) error {
 	c.group("Unassigned: "+phrase.Count(len(unserved), "trip"), unserved)
 
 	out, height := bufio.NewWriter(w), c.y+margin
-	fmt.Fprintf(out, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %g" width="100%%" role="img">`+"\n", width, height)
+	fmt.Fprintf(out, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %d %g" width="%[1]d" height="%[2]g" role="img">`+"\n", width, height)
 	fmt.Fprintf(out, "<title>Blocks of %s</title>\n<style>%s</style>\n", escape(s.Timetable), style)
 	fmt.Fprintf(out, `<rect width="%d" height="%g" fill="#fff"/>`+"\n%s</svg>\n", width, height, c.body.String())
 	return out.Flush()
