@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -27,8 +28,8 @@ func (e *exporter) save(isZip bool, write func(io.Writer) error) error {
 		return buffered(e.cmd.OutOrStdout())
 	case isFolder && !isZip:
 		return fmt.Errorf("%s is a folder, and %s is one file", e.out, e.format)
-	case err == nil && !isFolder && !info.Mode().IsRegular(): // a pipe or a device
-		file, err := os.OpenFile(e.out, os.O_WRONLY, 0)
+	case !isFolder && isSpecial(e.out):
+		file, err := os.OpenFile(e.out, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
 		if err != nil {
 			return err
 		}
@@ -51,24 +52,41 @@ func (e *exporter) save(isZip bool, write func(io.Writer) error) error {
 		return err
 	}
 	if isFolder {
-		return unzipInto(e.out, draft.Name())
+		return e.unzip(draft.Name())
 	}
 	return os.Rename(draft.Name(), e.out)
 }
 
-// unzipInto replaces the files of the same names, and leaves the others.
-func unzipInto(folder, path string) error {
+// isSpecial reports whether a path is a link, a pipe or a device, which a rename would replace.
+func isSpecial(path string) bool {
+	info, err := os.Lstat(path)
+	return err == nil && !info.Mode().IsRegular()
+}
+
+// unzip replaces the folder's files of the same names, and leaves the others.
+func (e *exporter) unzip(path string) error {
 	z, err := zip.OpenReader(path)
 	if err != nil {
 		return err
 	}
 	defer z.Close()
+	present, err := os.ReadDir(e.out)
+	if err != nil {
+		return err
+	}
+	for _, file := range present {
+		name := file.Name()
+		alike := strings.HasSuffix(name, "_supplement.txt") || e.format == "gtfs" && strings.HasSuffix(name, ".txt")
+		if alike && !slices.ContainsFunc(z.File, func(f *zip.File) bool { return f.Name == name }) {
+			fmt.Fprintf(e.cmd.ErrOrStderr(), "export: %s is no part of this export, and is left in %s\n", name, e.out)
+		}
+	}
 	for _, entry := range z.File {
 		r, err := entry.Open()
 		if err != nil {
 			return err
 		}
-		w, err := os.Create(filepath.Join(folder, filepath.Base(entry.Name)))
+		w, err := os.Create(filepath.Join(e.out, filepath.Base(entry.Name)))
 		if err != nil {
 			return err
 		}

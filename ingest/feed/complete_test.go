@@ -117,4 +117,9 @@ func TestTableKeepsWhatItCannotState(t *testing.T) {
 	if got.Source = base.Source; !reflect.DeepEqual(got, base) {
 		t.Errorf("got  %+v\nwant %+v", got, base)
 	}
+	base.Places[0].Name = "Old Town"
+	got = read(t, "id,from,to,depart,arrive\nt1,old town,CAFÉ,6:05,6:40\n", feed.Options{Base: base}).Timetable
+	if want := "t1 007 Café 06:05 Café 06:40 7\n"; tripLines(got) != want || drive(got, "Café", "Hill") != "9" {
+		t.Errorf("got %s and %v", tripLines(got), got.Deadheads)
+	}
 }

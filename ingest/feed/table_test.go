@@ -115,6 +115,7 @@ func TestTableWarnings(t *testing.T) {
 	wantWarnings(t, read(t, cleanTable+"t4,007,Hill,Café,0:30,1:00\n", feed.Options{}), `trip "t4" at 00:30`)
 	wantWarnings(t, read(t, cleanTable+"t4,007,Hill,Café,24:30,25:00\n", feed.Options{}), `!before 03:00`)
 	wantWarnings(t, read(t, cleanTable+"t4,007\n", feed.Options{}), `line 5 is passed over, since it holds no trips: "t4 007"`)
+	wantWarnings(t, read(t, "from,to,dep,arr\nA,B,11:00,11:30\nA,B,1:00,1:30\n", feed.Options{}), "add PM")
 	wantWarnings(t, read(t, edited("line", "driver"), feed.Options{}), `not used: "driver"`)
 }
 

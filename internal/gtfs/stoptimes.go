@@ -135,6 +135,8 @@ func (t *Trip) checkEnds() {
 	switch {
 	case t.calls == 0:
 		t.fail(tooFewStops, "trips.txt", t.Line, "has no stop times")
+	case t.Count() == 0:
+		t.fail(wrongValue, "trips.txt", t.Line, "never runs: its rows in frequencies.txt end when they start")
 	case t.First.Sequence == t.Last.Sequence:
 		t.fail(tooFewStops, stopTimes, first, "has only one stop time")
 	case t.Depart() == Blank:

@@ -22,25 +22,48 @@ func Gunzip(data []byte) ([]byte, error) {
 	if !bytes.HasPrefix(data, []byte("\x1f\x8b")) {
 		return data, nil
 	}
-	r, err := gzip.NewReader(bytes.NewReader(data))
-	if err == nil {
-		// The trailer's size is only a hint: in a file cut short it is noise.
-		size := int64(binary.LittleEndian.Uint32(data[len(data)-4:]))
-		data, err = ReadAll(r, min(size, 64*int64(len(data))))
-	}
+	text, err := gunzip(data)
 	if err != nil {
 		return nil, fmt.Errorf("unpacking gzip: %w", err)
 	}
-	return data, nil
+	return text, nil
 }
 
-// ReadAll reads up to MaxFile bytes. It expects about size of them.
-func ReadAll(r io.Reader, size int64) ([]byte, error) {
-	b := bytes.NewBuffer(make([]byte, 0, min(size, MaxFile)+bytes.MinRead))
-	if _, err := b.ReadFrom(io.LimitReader(r, MaxFile)); err != nil {
+// gunzip trusts the size in the trailer only as far as it is likely. Past that it
+// measures first, so that a small file cannot take much memory to be refused.
+func gunzip(data []byte) ([]byte, error) {
+	r, err := gzip.NewReader(bytes.NewReader(data))
+	if err != nil {
 		return nil, err
 	}
-	if _, err := io.ReadFull(r, make([]byte, 1)); err == nil {
+	likely := min(int64(binary.LittleEndian.Uint32(data[len(data)-4:])), 64*int64(len(data)), MaxFile)
+	start, err := ReadAll(io.LimitReader(r, likely), likely)
+	if err != nil {
+		return nil, err
+	}
+	rest, err := io.Copy(io.Discard, io.LimitReader(r, MaxFile-likely+1))
+	switch {
+	case err != nil || rest == 0:
+		return start, err
+	case likely+rest > MaxFile:
+		return nil, ErrTooLarge
+	}
+	if err := r.Reset(bytes.NewReader(data)); err != nil {
+		return nil, err
+	}
+	return ReadAll(r, likely+rest)
+}
+
+// ReadAll reads up to MaxFile bytes. size is how many there are, or 0 if unknown.
+func ReadAll(r io.Reader, size int64) ([]byte, error) {
+	if size > MaxFile {
+		return nil, ErrTooLarge
+	}
+	b := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	if _, err := b.ReadFrom(io.LimitReader(r, MaxFile+1)); err != nil {
+		return nil, err
+	}
+	if b.Len() > MaxFile {
 		return nil, ErrTooLarge
 	}
 	return b.Bytes(), nil

@@ -23,11 +23,12 @@ type Draft struct {
 	Stops     map[string]*Stop
 	Depots    []Depot
 	Deadheads []Deadhead
-	// HasShifts and HasBlocks say that the file could state a trip's shifts or
-	// block, so that none means none.
-	HasShifts, HasBlocks bool
+	// Unstated names the fields of a trip that the file has no column for.
+	Unstated []string
 
 	notes []note
+	// measured are the places whose driving times are kept, though no trip may use them.
+	measured map[string]bool
 	// stopsByName is filled on first use.
 	stopsByName map[string][]*Stop
 }
@@ -81,6 +82,7 @@ func (d *Draft) Finish(id string, s Settings) (*timetable.Timetable, error) {
 	if err := b.places(s.SamePlace); err != nil {
 		return nil, err
 	}
+	b.keepMeasured()
 	if err := b.depots(); err != nil {
 		return nil, err
 	}

@@ -25,6 +25,10 @@ func (d *Draft) Named(name string) []*Stop {
 	if stop := d.Stops[name]; stop != nil {
 		return []*Stop{stop}
 	}
+	return d.folded(name)
+}
+
+func (d *Draft) folded(name string) []*Stop {
 	if d.stopsByName == nil {
 		d.stopsByName = map[string][]*Stop{}
 		for _, id := range slices.Sorted(maps.Keys(d.Stops)) {

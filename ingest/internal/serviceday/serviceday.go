@@ -61,7 +61,7 @@ func (s *Selection) Draft(dateText string) (*draft.Draft, error) {
 		return nil, err
 	}
 	d := draft.New()
-	d.Date, d.HasBlocks = date.String(), true
+	d.Date, d.Unstated = date.String(), []string{"shifts"}
 	faults := addTrips(d, trips)
 	if len(d.Trips) == 0 {
 		noteFaults(d, faults)

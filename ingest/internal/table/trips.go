@@ -58,7 +58,7 @@ func Trips(f File, routes []string) (*draft.Draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	t.HasShifts, t.HasBlocks = r.has("shifts"), r.has("block")
+	t.Unstated = slices.DeleteFunc([]string{"line", "direction", "block", "shifts"}, r.has)
 	if err := t.placeDates(); err != nil {
 		return nil, err
 	}
@@ -183,6 +183,9 @@ func (t *tripReader) keep(routes []string) error {
 	}
 	slices.Sort(lines)
 	lines = slices.Compact(lines)
+	if len(lines) > 1 && lines[0] == "" {
+		t.Note("some trips have no line; a merged cell counts for its first row only")
+	}
 	wanted := map[string]bool{}
 	for _, route := range routes {
 		if wanted[draft.Fold(route)] = true; !slices.ContainsFunc(lines, func(line string) bool { return draft.Fold(line) == draft.Fold(route) }) {
@@ -198,7 +201,7 @@ func (t *tripReader) keep(routes []string) error {
 	return nil
 }
 
-// noteSmallHours points out trips that could as well end the day as start it.
+// noteSmallHours points out trips that could as well be later in the day.
 func (t *tripReader) noteSmallHours() {
 	var early []string
 	latest := timetable.Time(0)
@@ -207,7 +210,11 @@ func (t *tripReader) noteSmallHours() {
 			early = append(early, fmt.Sprintf("trip %.80q at %s", trip.ID, trip.Depart))
 		}
 	}
-	if len(early) > 0 && latest >= 20*3600 && latest < day && len(t.dates) == 0 {
+	switch {
+	case len(early) == 0 || len(t.dates) > 0:
+	case latest >= 9*3600 && latest < 13*3600:
+		t.List(early, "no trip leaves after 12:59, and times are taken as of a 24-hour clock; if these are in the afternoon, add PM")
+	case latest >= 20*3600 && latest < day:
 		t.List(early, "trips that leave before 03:00 are taken as the first of the day; if they are its last, write 24:30 for 0:30")
 	}
 }

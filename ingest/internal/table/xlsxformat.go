@@ -73,7 +73,7 @@ func parseFormat(code string) numberFormat {
 func (f numberFormat) show(x float64, from1904 bool) string {
 	seconds := math.Round(x * float64(day))
 	switch {
-	case f.isTime && math.Abs(x) < 20:
+	case f.isTime && math.Abs(x) < 3: // not the six days that typing 6.05 into such a cell makes
 		t := timetable.Time(seconds)
 		if t%60 == 0 {
 			return t.String() + ":00"

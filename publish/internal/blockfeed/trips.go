@@ -46,7 +46,11 @@ func (p *plan) tripsEdit(scheduled []*version) edit {
 				continue
 			}
 			for _, v := range versions {
-				f.write(f.with(saved(r), v.row()))
+				row := v.row()
+				if v.id != t.ID && p.Files["shapes.txt"] == nil {
+					row["shape_id"] = "" // a copy would repeat the broken reference
+				}
+				f.write(f.with(saved(r), row))
 			}
 			if !keepsID(t, versions) {
 				f.drop(r, "trip_id")
