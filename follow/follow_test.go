@@ -2,36 +2,22 @@ package follow
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"log/slog"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kfake"
-
 	"github.com/reblock/reblock/internal/broker"
-	"github.com/reblock/reblock/internal/testenv"
+	"github.com/reblock/reblock/internal/kafkatest"
 	"github.com/reblock/reblock/kafka"
 )
 
-func TestSchedules(t *testing.T) {
-	t.Run("kfake", func(t *testing.T) {
-		cluster, err := kfake.NewCluster(kfake.NumBrokers(1))
-		if err != nil {
-			t.Fatal(err)
-		}
-		defer cluster.Close()
-		testSchedules(t, cluster.ListenAddrs())
-	})
-	t.Run("kafka", func(t *testing.T) { testSchedules(t, []string{testenv.Kafka(t)}) })
-}
+func TestSchedules(t *testing.T) { kafkatest.Both(t, testSchedules) }
 
-func testSchedules(t *testing.T, brokers []string) {
+func testSchedules(t *testing.T, config kafka.Config) {
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 	defer cancel()
-	config := kafka.Config{Brokers: brokers, Prefix: "follow-" + rand.Text()}
 	if err := Schedules(ctx, config, nil); err == nil || !strings.Contains(err.Error(), "there is no topic") {
 		t.Fatalf("before the topics exist: %v", err)
 	}
