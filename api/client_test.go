@@ -80,7 +80,7 @@ func (c *client) open(status int, line string, body []byte) (io.ReadCloser, node
 	}
 	_, route := c.mux.Handler(request)
 	op := c.operations[route]
-	response, err := http.DefaultClient.Do(request) //nolint:bodyclose // the caller closes it
+	response, err := http.DefaultClient.Do(request)
 	must(c.t, err)
 	if response.StatusCode != status {
 		answer, _ := io.ReadAll(response.Body)

@@ -53,7 +53,7 @@ func needBrowser(t testing.TB) {
 			chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("hide-scrollbars", false),
 			chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
 		var allocator context.Context
-		allocator, chromium.stop = chromedp.NewExecAllocator(context.Background(), options...) //nolint:usetesting // it outlives the test
+		allocator, chromium.stop = chromedp.NewExecAllocator(context.Background(), options...)
 		chromium.ctx, _ = chromedp.NewContext(allocator)
 		chromium.err = chromedp.Do(chromium.ctx)
 	})

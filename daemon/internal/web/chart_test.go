@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/http"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -151,7 +152,8 @@ func TestThemes(t *testing.T) {
 
 // With -screenshots this also takes the picture that is docs/page.png.
 func TestExampleCityOnALaptop(t *testing.T) {
-	s := serve(t, daemon.Config{JaegerURL: "http://localhost:16686"})
+	// Idle work must not move the trips that the test is looking for.
+	s := serve(t, daemon.Config{JaegerURL: "http://localhost:16686", TimeLimit: 10 * time.Second, RepublishSaving: 1e9})
 	example := city.Example()
 	s.call(http.MethodPut, "example", "", marshal(t, example))
 	p := s.open("example")
@@ -171,13 +173,17 @@ func TestExampleCityOnALaptop(t *testing.T) {
 			document.querySelector("#chart .selected").getBoundingClientRect()) === %q`, id)
 	}
 	p.press(kb.ArrowRight + kb.ArrowRight + kb.ArrowDown + kb.ArrowDown + kb.ArrowDown)
-	for range 12 {
+	for range 25 {
 		p.press(kb.ArrowRight, kb.ModifierShift)
 	}
-	p.sees("#verdict .effect")
-	p.hover("#title")
+	p.click("#save")
+	p.sees("#state", "Revision 2 · live")
+	p.write("#search", kb.Backspace)
+	p.click("#title")
+	p.until("document.getAnimations().length === 0")
 	p.shoot("page")
 
+	p.click("#trip-pin")
 	for _, size := range [][2]int64{{1280, 640}, {1024, 700}} {
 		p.do(chromedp.EmulateViewport(size[0], size[1]))
 		p.until(`(e => e.scrollWidth <= innerWidth && e.scrollHeight <= innerHeight)(document.documentElement)`)

@@ -123,6 +123,7 @@ func TestShiftsAndPins(t *testing.T) {
 	p.sees("#verdict", "−1 bus", "1 trip newly shifted")
 	p.click("#save")
 	p.at(3, 2)
+	p.sees("#outcome", "Saved trip u1, changed max layover, shifts")
 	p.sees(trip("u1") + ".pinned")
 	p.sees(trip("u2")+" .shift", "+2")
 	p.click("#show-shifted")

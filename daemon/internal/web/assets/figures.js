@@ -9,7 +9,7 @@ export function startFigures() {
 }
 
 function figure(id, name, value, note) {
-  return el("div.figure", { id: `figure-${id}` }, el("span", null, name), el("b", null, value), note.nodeType ? note : el("small", null, note));
+  return el("div.figure", { id: `figure-${id}` }, el("span", null, name), el("b", null, value), note.nodeType ? note : el("small", { title: note }, note));
 }
 
 // gap rounds up, so that a gap never reads as none.
@@ -44,11 +44,11 @@ function draw() {
   $("#figures").classList.toggle("preview", preview);
   fill($("#figures"),
     figure("vehicles", "Vehicles", [number(s.vehicles), change(s.vehicles - store.schedule.vehicles)],
-      `bound ${number(s.vehicles_bound)}${s.vehicles === s.vehicles_bound ? ": none to spare" : ""}`),
+      `bound ${number(s.vehicles_bound)}`),
     figure("cost", "Cost", [number(s.cost, 1), change(s.cost - store.schedule.cost)],
       `${duration(s.deadhead_minutes)} empty, ${duration(s.wait_minutes)} waiting`),
     figure("gap", "Gap", s.status === "optimal" ? el("span.better", null, "Optimal") : gap(s),
-      `objective ${number(s.objective, 1)} ≥ ${number(Math.floor(s.lower_bound * 10 + 1e-6) / 10, 1)}`),
+      `objective ${number(s.objective)}, bound ${number(s.lower_bound)}`),
     figure("shifted", "Shifted trips", number(s.shifted_trips),
       s.shifted_trips ? listLink("shifted", `${duration(s.shift_minutes)} in all`) : "all as planned"),
     figure("unassigned", "Unassigned", el(left ? "span.worse" : "span", null, number(left)),

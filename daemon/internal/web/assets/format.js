@@ -26,9 +26,11 @@ export const count = (n, one, many = one + "s") => `${number(n)} ${n === 1 ? one
 
 export const buses = (n) => count(n, "bus", "buses");
 
+export const depotName = (id) => (/^(depot|garage)/i.test(id) ? id : `Depot ${id}`);
+
 export function duration(minutes) {
   if (minutes < 60) return `${number(minutes, 1)} min`;
-  const whole = Math.round(minutes);
+  const whole = minutes < 24 * 60 ? Math.round(minutes) : Math.round(minutes / 60) * 60;
   return `${number(Math.floor(whole / 60))} h${whole % 60 ? ` ${whole % 60} min` : ""}`;
 }
 

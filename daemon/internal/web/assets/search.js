@@ -2,7 +2,7 @@
 
 import { placeName } from "./chart/tooltip.js";
 import { $, el, fill } from "./dom.js";
-import { count } from "./format.js";
+import { count, depotName } from "./format.js";
 import { select, shown, store } from "./store.js";
 
 const MOST = 8;
@@ -13,7 +13,7 @@ function find(query) {
   const wanted = plain(query.trim());
   if (!wanted) return [];
   const words = wanted.split(/\s+/);
-  const blocks = shown().blocks.map(({ id, depot }) => ({ selection: { block: id }, id, title: `Block ${id}`, text: `Depot ${depot}` }));
+  const blocks = shown().blocks.map(({ id, depot }) => ({ selection: { block: id }, id, title: `Block ${id}`, text: depotName(depot) }));
   const trips = store.timetable.trips.map(({ id, line, depart, arrive, from, to }) => ({
     selection: { trip: id }, id, title: `Trip ${id}`,
     text: `Line ${line} · ${depart}–${arrive} · ${placeName(from)} → ${placeName(to)}`,

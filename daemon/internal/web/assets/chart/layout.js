@@ -2,7 +2,7 @@
 // {label, block, legs}; its legs have start and end in seconds.
 
 import * as draft from "../draft.js";
-import { buses, count, natural, seconds } from "../format.js";
+import { buses, count, depotName, natural, seconds } from "../format.js";
 import { store } from "../store.js";
 
 const timed = new WeakMap();
@@ -66,7 +66,7 @@ export function scheduleRows(schedule) {
     const blocks = all.filter((block) => passes(block) && hasLine(block.legs)).sort((a, b) => natural(a.id, b.id));
     if (!blocks.length) continue;
     const notes = [buses(all.length), depot.capacity != null && `room for ${depot.capacity}`, blocks.length < all.length && `${blocks.length} shown`];
-    rows.push({ heading: /^(depot|garage)/i.test(depot.id) ? depot.id : `Depot ${depot.id}`, note: notes.filter(Boolean).join(" · ") });
+    rows.push({ heading: depotName(depot.id), note: notes.filter(Boolean).join(" · ") });
     rows.push(...blocks.map((block) => ({ label: block.id, block, legs: legsOf(block) })));
   }
   return rows;

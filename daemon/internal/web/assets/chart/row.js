@@ -33,10 +33,12 @@ function labelIn(room, line) {
 // legAt maps each drawn leg's element to its leg.
 export const legAt = new WeakMap();
 
-// paint gives a node its line's colour. Steps of the golden angle keep neighbouring lines apart.
+const hues = [255, 60, 150, 325, 105, 200, 20, 290, 175, 355];
+
+// paint gives a node its line's colour. Lines that share a hue differ in lightness.
 export function paint(node, line) {
   const index = store.timetable.lineIndex.get(line) ?? store.timetable.lineIndex.size;
-  node.style.setProperty("--hue", (250 + index * 137.508) % 360);
+  node.style.setProperty("--hue", hues[index % hues.length] + 9 * Math.floor(index / (3 * hues.length)));
   node.style.setProperty("--tier", index % 3);
   return node;
 }

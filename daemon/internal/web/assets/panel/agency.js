@@ -19,7 +19,8 @@ const measures = [
 export function drawAgency() {
   const comparison = store.agency?.comparison;
   if (!comparison) return fill($("#agency"), el("p.faint", null, "Comparing…"));
-  const usual = Math.floor(comparison.agency.layovers.tenth_percentile);
+  const { tenth_percentile, median } = comparison.agency.layovers;
+  const usual = Math.floor(tenth_percentile) || Math.floor(median);
   fill($("#agency"),
     el("h2", null, "Beside the agency's blocks"),
     table(["", "Agency", "reblock"], measures.map(([name, read]) => [name, read(comparison.agency), read(comparison.ours)])),

@@ -11,9 +11,13 @@ import { effectOf } from "./parts.js";
 const verbs = { put: "saved", delete: "deleted", set: "changed" };
 const phrases = { put_lock: "locked block", delete_lock: "unlocked block", put_timetable: "loaded timetable" };
 
+const settings = (op, names) => `changed ${names.replaceAll(" ", ", ").replaceAll("_", " ")}${op.startsWith("set_costs") ? " cost" : ""}`;
+
 // inWords turns a summary's "put_trip t1" into "Saved trip t1".
 export function inWords(summary) {
-  const text = summary.replace(/(?<=^|, )(put|delete|set)_([a-z_]+)/g, (op, verb, noun) => phrases[op] ?? `${verbs[verb]} ${noun.replace("_", " ")}`);
+  const text = summary
+    .replace(/(?<=^|, )set_(?:rules|costs) ([a-z_ ]+?)(?=,| and \d|$)/g, settings)
+    .replace(/(?<=^|, )(put|delete|set)_([a-z_]+)/g, (op, verb, noun) => phrases[op] ?? `${verbs[verb]} ${noun.replace("_", " ")}`);
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 

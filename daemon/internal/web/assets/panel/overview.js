@@ -1,5 +1,6 @@
 // What the panel shows while nothing is selected: the trips that need a look, and the keys.
 
+import { legsOf } from "../chart/layout.js";
 import { el, facts } from "../dom.js";
 import { count, number, signed } from "../format.js";
 import { store } from "../store.js";
@@ -20,7 +21,7 @@ const keys = [
 
 export function overview(schedule) {
   const { trips, source } = store.timetable;
-  const shifted = schedule.blocks.flatMap((block) => block.legs.filter((leg) => leg.shift));
+  const shifted = schedule.blocks.flatMap((block) => legsOf(block).filter((leg) => leg.shift)).sort((a, b) => a.start - b.start);
   const date = source?.date?.replace(/(\d{4})(\d\d)(\d\d)/, "$1-$2-$3");
   return [
     el("div", null,

@@ -4,7 +4,7 @@ import { blockOf } from "../chart/layout.js";
 import { isPinned } from "../chart/row.js";
 import { button, el, facts, field, fill, option } from "../dom.js";
 import * as draft from "../draft.js";
-import { clock, duration, natural, seconds, signed } from "../format.js";
+import { clock, depotName, duration, natural, seconds, signed } from "../format.js";
 import { select, shown, store } from "../store.js";
 import { bound, form, lineChip, link, title } from "./parts.js";
 
@@ -76,7 +76,7 @@ function standing(trip) {
   const unassigned = shown().unassigned.find((u) => u.trip === trip.id);
   if (unassigned) return el("p.problem", null, el("b", null, "Unassigned: "), unassigned.reason);
   return block && facts([
-    ["Block", [link({ block: block.id }), ` from depot ${block.depot}`, draft.isLocked(block.id) && ", locked"]],
+    ["Block", [link({ block: block.id }), draft.isLocked(block.id) && ", locked", el("span.faint", null, ` · ${depotName(block.depot)}`)]],
     leg.shift && ["Shifted", `${signed(leg.shift)} min, to ${leg.depart}: ${leg.reason}`],
     trip.block && ["Agency's", trip.block],
   ]);
