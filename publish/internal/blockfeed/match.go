@@ -19,6 +19,7 @@ type matches struct {
 	votes  map[*gtfs.Stop]map[string]int
 	places map[string]*timetable.Place
 	// blocks holds the block ids that trips outside the timetable use on its date.
+	// A trip with no times can clash with none, and does not count.
 	blocks map[string]bool
 }
 
@@ -63,7 +64,8 @@ func (p *plan) match() (*matches, error) {
 		if covered[source.Route] && source.Fault == nil {
 			p.becomes[source], deleted = nil, append(deleted, missing[source]...)
 		} else {
-			m.blocks[source.Block] = true
+			_, _, timed := source.Span()
+			m.blocks[source.Block] = m.blocks[source.Block] || timed
 			untouched += source.Count()
 		}
 	}

@@ -15,10 +15,11 @@ import (
 // every empty leg.
 func (p *plan) schedule(m *matches, s *timetable.Schedule) error {
 	blocks := make([][]*version, len(s.Blocks))
+	var renamed []string
 	for i, block := range s.Blocks {
 		id, _ := p.newID("blocks", block.ID, func(id string) bool { return m.blocks[id] })
 		if id != block.ID {
-			p.warn("block %.80q is written as %.80q, since other trips of that date use its id", block.ID, id)
+			renamed = append(renamed, id)
 		}
 		blocks[i] = make([]*version, len(block.Legs))
 		for j, leg := range block.Legs {
@@ -26,6 +27,9 @@ func (p *plan) schedule(m *matches, s *timetable.Schedule) error {
 				blocks[i][j] = p.trip(m, p.index.Trip(leg.Trip), leg.Shift, id)
 			}
 		}
+	}
+	if len(renamed) > 0 {
+		p.warn("trips outside the timetable use the ids of %s on that date, so ours are written as %s", phrase.Count(len(renamed), "block"), phrase.Quoted(renamed))
 	}
 	var unserved [][]*version
 	for _, u := range s.Unassigned {
