@@ -9,6 +9,7 @@ services:
       REBLOCK_TOKEN: ${REBLOCK_TOKEN:?set REBLOCK_TOKEN to a secret of your own}
       REBLOCK_KAFKA: kafka:19092
       OTEL_EXPORTER_OTLP_ENDPOINT: http://jaeger:4318
+      REBLOCK_JAEGER_URL: http://127.0.0.1:16686
     ports: ["127.0.0.1:8080:8080"]
     volumes: ["reblock:/var/lib/reblock"]
     restart: on-failure

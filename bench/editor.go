@@ -67,8 +67,9 @@ func (e *editor) save(edit *timetable.Edit) (took time.Duration, blocks int) {
 }
 
 type series struct {
-	times  []time.Duration
-	blocks []int
+	// overheads are the times less those of the solves.
+	times, overheads []time.Duration
+	blocks           []int
 }
 
 // series saves n seeded edits. It calls after, if given, with the number saved so far.
@@ -77,6 +78,7 @@ func (e *editor) series(n int, after func(int)) series {
 	for i := range n {
 		took, blocks := e.save(rig.RandomEdit(e.random, e.current))
 		s.times, s.blocks = append(s.times, took), append(s.blocks, blocks)
+		s.overheads = append(s.overheads, took-time.Duration(e.schedule.Effect.Seconds*float64(time.Second)))
 		if after != nil {
 			after(i + 1)
 		}

@@ -17,11 +17,11 @@ func kafkaSection(b *bench) {
 	node := must(rig.NewBroker(".", b.path("kafka")))
 	check(node.Start(b.ctx))
 	defer node.Kill()
-	b.table("The same 200 edits on tampa by three paths. The broker shares the machine.", "path", "median", "95th percentile")
+	b.table("The same 100 edits on tampa by three paths. The broker shares the machine.", "path", "median", "95th percentile", "median outside the solve")
 	measure := func(path string, e *editor) time.Duration {
-		times := e.series(b.count(200), nil).times
-		b.row(path, median(times), percentile(times, 95))
-		return median(times)
+		s := e.series(b.count(100), nil)
+		b.row(path, median(s.times), percentile(s.times, 95), median(s.overheads))
+		return median(s.times)
 	}
 
 	plain := b.openEditor(load("tampa"), "")

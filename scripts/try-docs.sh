@@ -11,13 +11,14 @@ serving() {
 	[[ -z ${daemon:-} ]] || { kill -- "-$daemon" && wait "$daemon"; } || true
 	"$@" &
 	daemon=$!
-	curl -fs -o /dev/null --retry 300 --retry-delay 1 --retry-all-errors http://127.0.0.1:8080/readyz
+	await_port 8080 $daemon
+	command curl -fs -o /dev/null --retry 60 --retry-delay 1 http://127.0.0.1:8080/readyz
 }
 
 reblock() {
 	case " $* " in
 	" serve "*) serving "$root/bin/reblock" "$@" ;;
-	*" --watch "*) "$root/bin/reblock" "$@" & sleep 2 && kill -0 $! ;;
+	*" --watch "*) "$root/bin/reblock" "$@" & watcher=$! && sleep 2 ;;
 	*) "$root/bin/reblock" "$@" ;;
 	esac
 }
@@ -33,20 +34,26 @@ make() {
 # An HTTP error must fail the page, whatever flags it gives.
 curl() { command curl --fail-with-body --max-time 300 "$@"; }
 
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+await_port 8080 none && die "the pages use port 8080, and something else listens there"
+
+# The pages share this shell's variables, so the name is one that they will not use.
+trial_dir=$(mktemp -d)
+trap 'rm -rf "$trial_dir"' EXIT
 for page; do
 	echo "-- $page"
-	clone=$(mktemp -d "$work/XXXX")
+	clone=$(mktemp -d "$trial_dir/XXXX")
 	git clone -q "$root" "$clone"
-	awk '/^```/ { keep = ($0 == "```sh"); next } keep' "$root/$page" >"$work/commands"
-	[[ -s $work/commands ]] || die "$page has no sh block"
+	awk '/^```/ { keep = ($0 == "```sh"); next } keep' "$root/$page" >"$trial_dir/commands"
+	[[ -s $trial_dir/commands ]] || die "$page has no sh block"
 	(
 		cd "$clone"
-		export GOBIN=$work/bin
-		trap 'status=$?; stop_jobs; ((status == 0)) || tail -n 40 "$work/output" >&3' EXIT
+		export GOBIN=$trial_dir/bin TMPDIR=$trial_dir
+		trap 'status=$?; stop_jobs; ((status == 0)) || tail -n 40 "$trial_dir/output" >&3' EXIT
 		set -mv
 		# shellcheck source=/dev/null
-		. "$work/commands"
-	) 3>&2 >"$work/output" 2>&1
+		. "$trial_dir/commands"
+		# What was left running must have lived through the page's last commands.
+		sleep 2
+		for pid in ${daemon:-} ${watcher:-}; do kill -0 "$pid"; done
+	) 3>&2 >"$trial_dir/output" 2>&1
 done
