@@ -7,10 +7,12 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/reblock/reblock/ingest/feed"
 	"github.com/reblock/reblock/internal/diff"
 	"github.com/reblock/reblock/internal/testenv"
+	"github.com/reblock/reblock/solver"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -80,10 +82,16 @@ func TestTutorialFleets(t *testing.T) {
 func TestRealFeedsSolve(t *testing.T) {
 	for _, name := range []string{"island", "cairns", "saopaulo", "lansing", "sherbrooke", "saskatoon", "tampa", "york"} {
 		t.Run(name, func(t *testing.T) {
-			path := savedAs(t, name, outputOf(t, "import", testenv.Data(t, "gtfs/"+name+".zip")))
-			schedule := savedAs(t, "schedule", outputOf(t, "solve", path, "--json", "--gap", "1%", "--time-limit", "5s"))
-			if report := outputOf(t, "check", path, schedule); !strings.Contains(report, "valid, with 0 trips unassigned") {
-				t.Error(report)
+			in, err := feed.Open(testenv.Data(t, "gtfs/"+name+".zip"), feed.Options{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			s, err := solver.Solve(t.Context(), in.Timetable, solver.Options{Gap: 0.01, TimeLimit: 2 * time.Second})
+			if err == nil {
+				_, err = timetable.Check(in.Timetable, s)
+			}
+			if err != nil || len(s.Unassigned) > 0 {
+				t.Errorf("got %v, or trips are unassigned", err)
 			}
 		})
 	}

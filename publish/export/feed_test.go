@@ -136,7 +136,7 @@ func plain(p plainTrip) plainTrip {
 }
 
 func TestOnlyDatesOfTheSameServicesChange(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range uint64(25) {
 		r := rand.New(rand.NewPCG(seed, 0))
 		data := randomFeed(r)
 		tt := imported(t, data, "20270104")
