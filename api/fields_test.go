@@ -9,6 +9,10 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/reblock/reblock/ingest/feed"
+	"github.com/reblock/reblock/internal/agency"
+	"github.com/reblock/reblock/internal/message"
+	"github.com/reblock/reblock/state"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -19,6 +23,13 @@ func TestSchemasHaveTheFieldsOfTheTypes(t *testing.T) {
 		"timetable.schema.json": timetable.Timetable{},
 		"edit.schema.json":      timetable.Edit{},
 		"schedule.schema.json":  timetable.Schedule{},
+		"block.schema.json":     message.Block{},
+		"summary.schema.json":   message.Summary{},
+		"reject.schema.json":    message.Reject{},
+
+		"openapi.yaml#/components/schemas/Calendar":                         feed.Calendar{},
+		"openapi.yaml#/components/schemas/Comparison/properties/comparison": agency.Comparison{},
+		"openapi.yaml#/components/schemas/History/properties/edits":         []state.Entry{},
 	} {
 		compareFields(t, reference, reflect.TypeOf(value), s.at(reference))
 	}

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"encoding/json"
 	"maps"
 	"net/http"
 	"os"
@@ -35,6 +36,25 @@ func TestEveryRouteIsDescribed(t *testing.T) {
 	}
 }
 
+// The daemon answers an unknown parameter with those that the route takes.
+func TestEveryParameterIsDescribed(t *testing.T) {
+	c := start(t, daemon.Config{})
+	for route, op := range c.operations {
+		if !strings.Contains(route, " /v1/") {
+			continue
+		}
+		var answer struct{ Error string }
+		must(t, json.Unmarshal(c.call(http.StatusBadRequest, filled.Replace(route)+"?unknown=1", nil), &answer))
+		_, list, _ := strings.Cut(answer.Error, "this route takes ")
+		taken := slices.DeleteFunc(strings.Split(list, ", "), func(name string) bool { return name == "none" })
+		if slices.Sort(taken); !slices.Equal(taken, slices.Sorted(slices.Values(op.parameters))) {
+			t.Errorf("%s takes %q, and openapi.yaml has %q", route, taken, op.parameters)
+		}
+	}
+}
+
+var filled = strings.NewReplacer("{id}", "town", "{sequence}", "1")
+
 const retime = `{"op":"put_trip","trip":{"id":"t2","line":"1","from":"B","to":"A","depart":"06:30","arrive":"07:10"}}`
 
 func TestEveryRouteAnswersAsDescribed(t *testing.T) {
@@ -65,10 +85,10 @@ func TestEveryRouteAnswersAsDescribed(t *testing.T) {
 	}
 
 	const filters = "?route=7&agency=a&mode=bus&folder=gtfs"
-	c.ok("POST /v1/feeds/dates"+filters, feed(t))
+	c.ok("POST /v1/feeds/dates"+filters, gtfs(t))
 	c.ok("POST /v1/feeds/dates", []byte("trip,from,to,depart,arrive\n"))
 	c.ok("PUT /v1/timetables/feed"+filters+"&date=20260302&sheet=&encoding=utf-8&same_place=50&speed=30&detour=1.2&depot=north=A:9"+
-		"&shifts=-2,0,2&min_layover=1&max_layover=40&keep_blocks=true", feed(t))
+		"&shifts=-2,0,2&min_layover=1&max_layover=40&keep_blocks=true", gtfs(t))
 	c.ok("GET /v1/timetables/feed", nil)
 	for _, format := range c.operations["GET /v1/timetables/{id}/export"].get("parameters").list()[0].get("schema").get("enum").list() {
 		c.ok("GET /v1/timetables/feed/export?timeout=2m&format="+format.value.(string), nil)
@@ -113,11 +133,11 @@ func TestErrorsAreAsDescribed(t *testing.T) {
 		if op.get("security").value != nil {
 			status = http.StatusOK
 		}
-		c.call(status, strings.NewReplacer("{id}", "town", "{sequence}", "1").Replace(route), nil)
+		c.call(status, filled.Replace(route), nil)
 	}
 }
 
-func feed(t *testing.T) []byte {
+func gtfs(t *testing.T) []byte {
 	t.Helper()
 	files := fstest.MapFS{}
 	for name, text := range map[string]string{

@@ -9,24 +9,22 @@ import (
 	"testing"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kfake"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/reblock/reblock/daemon"
-	"github.com/reblock/reblock/kafka"
+	"github.com/reblock/reblock/internal/kafkatest"
 )
 
 // The topics are read with franz-go, which shares no code with the daemon's client.
 func TestTopicsHoldWhatTheSchemasSay(t *testing.T) {
-	cluster, err := kfake.NewCluster(kfake.NumBrokers(1))
-	must(t, err)
-	t.Cleanup(cluster.Close)
-	c := start(t, daemon.Config{Kafka: kafka.Config{Brokers: cluster.ListenAddrs(), Prefix: "reblock"}})
+	broker := kafkatest.Fake(t)
+	broker.Prefix = "reblock"
+	c := start(t, daemon.Config{Kafka: broker})
 	schemas := map[string]string{
 		"reblock.edits": "edit.schema.json", "reblock.blocks": "block.schema.json",
 		"reblock.schedules": "summary.schema.json", "reblock.rejects": "reject.schema.json",
 	}
-	reader, err := kgo.NewClient(kgo.SeedBrokers(cluster.ListenAddrs()...), kgo.ConsumeTopics(slices.Collect(maps.Keys(schemas))...),
+	reader, err := kgo.NewClient(kgo.SeedBrokers(broker.Brokers...), kgo.ConsumeTopics(slices.Collect(maps.Keys(schemas))...),
 		kgo.FetchIsolationLevel(kgo.ReadCommitted()), kgo.FetchMaxWait(100*time.Millisecond))
 	must(t, err)
 	defer reader.Close()
