@@ -32,8 +32,8 @@ type attempt struct {
 	head state.Head
 	// asked counts the requests to reoptimize that the solve answers.
 	asked int
-	// before is the schedule that was published when the solve began.
-	before *timetable.Schedule
+	// before is the schedule that was published when the solve began, and interim any since.
+	before, interim *timetable.Schedule
 	// unanswered says that no schedule of this revision is out yet, and edit
 	// that no settled one was when the solve began.
 	unanswered, edit bool
@@ -144,7 +144,8 @@ func (a *attempt) run(ctx context.Context, request warmstart.Request, due time.T
 		case p := <-progress:
 			best = p.Schedule
 		case <-lateness:
-			late = true
+			// What an earlier interruption leaves may be far from good.
+			late = solving.Err() == nil
 		case <-impatience:
 			patient = true
 		case <-a.wake:
@@ -168,7 +169,7 @@ func (a *attempt) publishInterim(ctx context.Context, best func() (*timetable.Sc
 	if err != nil {
 		return err
 	}
-	s.Settled = false
+	s.Settled, a.interim = false, s
 	return a.answer(ctx, s)
 }
 
@@ -181,7 +182,9 @@ func (a *attempt) finish(ctx context.Context, r result, interrupted, late bool) 
 	if r.err != nil || a.ctx.Err() != nil || !r.schedule.Settled && (!late || !a.unanswered) {
 		return nil
 	}
-	a.fresh = false
+	if a.fresh = false; a.revives(r.schedule) {
+		return nil // the next solve is warm, and takes its ids from the interim schedule
+	}
 	if err := a.answer(ctx, r.schedule); err != nil || !r.schedule.Settled {
 		return err
 	}
@@ -196,6 +199,16 @@ func (a *attempt) finish(ctx context.Context, r result, interrupted, late bool) 
 	return nil
 }
 
+// revives reports whether a result has a block id that the interim schedule
+// retired, as it may if the solver ended just as that one was being built.
+func (a *attempt) revives(s *timetable.Schedule) bool {
+	if a.interim == nil {
+		return false
+	}
+	retired := timetable.Compare(a.before, a.interim).Removed
+	return slices.ContainsFunc(s.Blocks, func(b timetable.Block) bool { return slices.Contains(retired, b.ID) })
+}
+
 func (a *attempt) answer(ctx context.Context, s *timetable.Schedule) error {
 	var editEffect func(*timetable.Schedule) *timetable.Effect
 	switch {
@@ -206,41 +219,6 @@ func (a *attempt) answer(ctx context.Context, s *timetable.Schedule) error {
 	}
 	a.unanswered = false
 	return a.publishSchedule(ctx, a.head.Revision, s, editEffect)
-}
-
-// polish spends idle time on the gap. Crews pay for every change, so it publishes only a clear gain.
-func (w *worker) polish(ctx context.Context) (err error) {
-	w.unpolished = false
-	t, head, err := w.store.Timetable(w.id)
-	if err != nil || head.Revision != w.state().latest.Revision {
-		return err
-	}
-	before, err := w.published()
-	if err != nil {
-		return err
-	}
-	ctx, span := w.tracer.Start(ctx, "polish", trace.WithAttributes(attribute.String("timetable", w.id), attribute.Int64("revision", head.Revision)))
-	defer func() { endSpan(span, err) }()
-	defer w.measure(t)
-	limit := solver.Options{TimeLimit: min(sideLimit, w.config.TimeLimit)}
-	s, err := w.resolve(ctx, w.warm, false, warmstart.Request{Timetable: t, Published: before, Goal: warmstart.Polish, Options: limit})
-	if err != nil && (ctx.Err() == nil || errors.Is(err, errPanic)) {
-		w.discardWarm()
-		return err
-	}
-	w.worked()
-	if w.unpolished = err != nil || !s.Settled; w.unpolished || !w.worthRepublishing(before, s) {
-		return nil
-	}
-	return w.publishSchedule(trace.ContextWithSpan(w.ctx, span), head.Revision, s, nil)
-}
-
-func (w *worker) worthRepublishing(before, after *timetable.Schedule) bool {
-	if len(after.Unassigned) != len(before.Unassigned) {
-		return len(after.Unassigned) < len(before.Unassigned)
-	}
-	saving := before.Objective - after.Objective
-	return saving > w.config.RepublishSaving || saving > 0 && after.Vehicles < before.Vehicles
 }
 
 // resolve calls the solver. Fresh says that warm holds no work yet.
