@@ -32,8 +32,8 @@ type Daemon struct {
 	metrics *metrics
 	address *net.TCPAddr
 	cores   cores
-	// imports bounds the uploads that are parsed at once, and so their memory.
-	imports chan struct{}
+	// These bound the uploads that are parsed and the previews that are solved at once, and so their memory.
+	imports, previews chan struct{}
 	// peers carries forwarded requests.
 	peers *http.Transport
 
@@ -71,7 +71,7 @@ func Start(ctx context.Context, config Config) (*Daemon, error) {
 	}
 	d := &Daemon{
 		config: config, log: config.Log, store: store, metrics: newMetrics(), address: listener.Addr().(*net.TCPAddr),
-		imports: make(chan struct{}, 2), stopped: make(chan struct{}), layout: newLayout(),
+		imports: make(chan struct{}, 2), previews: make(chan struct{}, 8), stopped: make(chan struct{}), layout: newLayout(),
 		peers: &http.Transport{DialContext: (&net.Dialer{Timeout: 3 * time.Second}).DialContext, MaxIdleConnsPerHost: 32, IdleConnTimeout: time.Minute},
 	}
 	d.cores.large = make(chan struct{}, largeSolves)

@@ -78,11 +78,10 @@ func TestAFullDiskRefusesEditsAndLosesNothing(t *testing.T) {
 		if places := len(d.timetable("w").Places); places != 2+acknowledged {
 			t.Errorf("%s: %d places after %d edits", name, places, acknowledged)
 		}
-		_ = d.Close() // its last write may fail too
 
 		fill(false)
-		d = start(t, d.config)
-		d.do("POST w/edits", rename(acknowledged)).is(200, fmt.Sprintf(`{"revision":%d}`, acknowledged+2))
+		eventually(t, "the retry", func() bool { return d.do("POST w/edits", rename(acknowledged)).status == http.StatusOK })
+		d = d.restart()
 		if d.settled("w", acknowledged+2); len(d.timetable("w").Places) != 3+acknowledged {
 			t.Errorf("%s: edits were lost", name)
 		}

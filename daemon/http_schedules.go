@@ -153,6 +153,11 @@ func (c *call) preview() error {
 	if t == nil {
 		return refuse(http.StatusUnprocessableEntity, message.Invalid, "the edit deletes the timetable, which leaves nothing to preview")
 	}
+	release, err := take(c.ctx, c.previews)
+	if err != nil {
+		return err
+	}
+	defer release()
 	defer c.cores.work()()
 	request := warmstart.Request{Timetable: t, Options: solver.Options{TimeLimit: min(sideLimit, c.config.TimeLimit)}}
 	warm, fresh := warmstart.New(), true

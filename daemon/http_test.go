@@ -177,6 +177,14 @@ func TestHistoryUndoAndCopy(t *testing.T) {
 	d.do("POST plan/copy?from=w", "").is(200, `{"revision":1}`)
 	d.do("POST plan/copy?from=w", "").is(409)
 	d.do("POST other/copy?from=none", "").is(404)
+	d.create(shuttle("used", 1))
+	events := d.listen("GET used/events")
+	d.do("DELETE used", "").is(200)
+	events.expect("id: 2")
+	d.do("POST used/copy?from=w", "").is(200)
+	if s := d.settled("used", 3); s.Vehicles != 3 || strings.Contains(jsonOf(s.Blocks), "B001") {
+		t.Errorf("a copy brought back a retired id: %s", jsonOf(s.Blocks))
+	}
 	if copied := d.settled("plan", 1); jsonOf(copied.Blocks) != jsonOf(edited.Blocks) {
 		t.Errorf("the scenario has the blocks %s", jsonOf(copied.Blocks))
 	}

@@ -47,7 +47,7 @@ func TestEditsFromAnyProducer(t *testing.T) {
 			k.produce(strings.Join([]string{
 				"not JSON", named("w", addBus("e1", "again")), named("w", addBus("", fmt.Sprint(p))), named("none", addBus("", "x")),
 				named("w", `{"id":"old","base_revision":1,"changes":[{"op":"delete_timetable"}]}`), named("w", `{"id":"typo","chnages":[]}`),
-			}, "\n"), "-p", fmt.Sprint(p))
+			}, "\n"), "-p", fmt.Sprint(p), "-z", []string{"gzip", "snappy", "lz4", "zstd"}[p])
 		}
 		s := d.settled("w", 6)
 		k.agrees(s)
@@ -74,6 +74,28 @@ func TestEditsFromAnyProducer(t *testing.T) {
 			t.Error("the schedule outlived its timetable")
 		}
 	})
+}
+
+func TestOddRecordsHoldNothingUp(t *testing.T) {
+	t.Parallel()
+	config := kafkatest.Fake(t)
+	d := start(t, Config{Kafka: config})
+	d.create(shuttle("w", 1))
+	client, err := kgo.NewClient(kgo.SeedBrokers(config.Brokers...), kgo.DefaultProduceTopic(config.Prefix+".edits"))
+	check(t, err)
+	defer client.Close()
+	key := []byte("w")
+	check(t, client.ProduceSync(t.Context(),
+		&kgo.Record{Key: key},
+		&kgo.Record{Key: []byte("\xff"), Value: []byte(addBus("", "x"))},
+		&kgo.Record{Key: key, Value: []byte(strings.Repeat("[", 9999) + strings.Repeat("]", 9999))},
+		&kgo.Record{Key: key, Value: []byte("\x1f\x8b not gzip")},
+		&kgo.Record{Key: key, Value: []byte(addBus(strings.Repeat("x", 40_000), "x"))},
+		&kgo.Record{Key: key, Value: []byte("{}"), Headers: []kgo.RecordHeader{{Key: "reblock-file-feed", Value: []byte("-1")}}},
+	).FirstErr())
+	check(t, client.ProduceSync(t.Context(), &kgo.Record{Key: key, Value: []byte("\xEF\xBB\xBF" + addBus("", "y"))}).FirstErr())
+	d.settled("w", 2)
+	eventually(t, "six rejects", func() bool { return len(kcat{t, config}.consume("rejects")) == 6 })
 }
 
 // expire does to the edits topic what retention would.

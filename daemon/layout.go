@@ -13,6 +13,8 @@ import (
 type layout struct {
 	// joined says that the rest is known.
 	joined bool
+	// since is when joined last changed.
+	since time.Time
 	// shards holds this daemon's partitions. One that is still catching up is nil.
 	shards map[int]*shard
 	// peers holds the URLs of the other partitions' owners, which stand until generation ends.
@@ -23,7 +25,7 @@ type layout struct {
 }
 
 func newLayout() *layout {
-	return &layout{shards: map[int]*shard{}, replaced: make(chan struct{})}
+	return &layout{since: time.Now(), shards: map[int]*shard{}, replaced: make(chan struct{})}
 }
 
 func (l *layout) ready() bool {
@@ -47,6 +49,9 @@ func (d *Daemon) arrange(change func(*layout)) {
 	next := *d.layout
 	next.shards, next.replaced = maps.Clone(next.shards), make(chan struct{})
 	change(&next)
+	if next.joined != d.layout.joined {
+		next.since = time.Now()
+	}
 	close(d.layout.replaced)
 	d.layout = &next
 }
@@ -61,7 +66,11 @@ func (d *Daemon) await(ctx context.Context, suits func(*layout) bool) (*layout, 
 			return l, true
 		}
 		if timeout == nil {
-			timeout = time.After(d.config.SessionTimeout + 5*time.Second)
+			wait := d.config.SessionTimeout + 5*time.Second
+			if !l.joined {
+				wait -= time.Since(l.since) // past that it is an outage, and waiting helps nobody
+			}
+			timeout = time.After(wait)
 		}
 		select {
 		case <-l.replaced:

@@ -42,11 +42,13 @@ type partition struct {
 	callers map[[2]string][]chan state.Answer
 	// diskError is set while the store refuses writes.
 	diskError error
+	// diskFails is closed and replaced when it starts to.
+	diskFails chan struct{}
 }
 
 func newPartition(ctx context.Context, d *Daemon, g *broker.Generation, n int) *partition {
 	p := &partition{generation: g, position: state.Position{Partition: n}, savedHeads: map[string]state.Head{}, callers: map[[2]string][]chan state.Answer{}}
-	p.shard = newShard(ctx, d, p)
+	p.shard, p.diskFails = newShard(ctx, d, p), make(chan struct{})
 	return p
 }
 
@@ -176,6 +178,10 @@ func (p *partition) applyOrWait(events []*edits.Event, reached state.Position) (
 		if p.diskError = nil; full {
 			p.diskError = err
 		}
+		if full && first {
+			close(p.diskFails)
+			p.diskFails = make(chan struct{})
+		}
 		p.mu.Unlock()
 		if !full {
 			return answers, err
@@ -214,7 +220,7 @@ func (p *partition) submit(ctx context.Context, e *edits.Event) (state.Answer, e
 	e.Identify()
 	key, answer := [2]string{e.Timetable, e.ID}, make(chan state.Answer, 1)
 	p.mu.Lock()
-	err := p.diskError
+	err, diskFails := p.diskError, p.diskFails
 	p.callers[key] = append(p.callers[key], answer)
 	p.mu.Unlock()
 	defer func() {
@@ -233,6 +239,8 @@ func (p *partition) submit(ctx context.Context, e *edits.Event) (state.Answer, e
 		select {
 		case a := <-answer:
 			return a, nil
+		case <-diskFails:
+			err = state.ErrWrite
 		case <-ctx.Done():
 			err = context.Cause(ctx)
 		}

@@ -111,15 +111,12 @@ func (c *call) atOwner(answer func(*call) error) error {
 		if err != nil {
 			return err
 		}
-		local := *c
-		var release func()
-		local.ctx, release = until(c.ctx, generation)
-		if local.shard = s; s != nil {
-			err = answer(&local)
-		} else {
-			err = local.forward(peer)
-		}
-		release()
+		err = c.during(generation, func(local *call) error {
+			if local.shard = s; s == nil {
+				return local.forward(peer)
+			}
+			return answer(local)
+		})
 		if err == nil || generation.Err() == nil {
 			return err
 		}
@@ -150,11 +147,14 @@ func (c *call) locate(id string) (_ *shard, peer string, _ context.Context, _ er
 	return nil, l.peers[c.home(id)], l.generation, nil
 }
 
-// until returns a context that also ends with another.
-func until(ctx, other context.Context) (_ context.Context, release func()) {
-	ctx, cancel := context.WithCancel(ctx)
-	stop := context.AfterFunc(other, cancel)
-	return ctx, func() { stop(); cancel() }
+// during answers with a copy of the call whose context also ends with the generation.
+func (c *call) during(generation context.Context, answer func(*call) error) error {
+	ctx, cancel := context.WithCancel(c.ctx)
+	defer cancel()
+	defer context.AfterFunc(generation, cancel)()
+	local := *c
+	local.ctx = ctx
+	return answer(&local)
 }
 
 // writeTimeout is how long a client may take over each part of an answer.

@@ -99,7 +99,15 @@ func (w *worker) steering(head state.Head, published *timetable.Schedule) *timet
 			start, err = timetable.ParseSchedule(data)
 		}
 		if err == nil {
-			start.BlocksIssued = max(start.BlocksIssued, latest.BlocksIssued)
+			if start.BlocksIssued = max(start.BlocksIssued, latest.BlocksIssued); latest.Sequence > 0 {
+				// An id that is not published now may be a retired one.
+				unpublished := timetable.Compare(published, start).Added
+				for i, b := range start.Blocks {
+					if slices.Contains(unpublished, b.ID) {
+						start.Blocks[i].ID = ""
+					}
+				}
+			}
 			return start
 		}
 		w.log.Warn("cannot read the blocks to start from", "timetable", w.id, "error", err)
@@ -169,7 +177,7 @@ func (a *attempt) publishInterim(ctx context.Context, best func() (*timetable.Sc
 	if err != nil {
 		return err
 	}
-	s.Settled, a.interim = false, s
+	s.Settled, s.Effect.Warm, a.interim = false, !a.fresh, s
 	return a.answer(ctx, s)
 }
 

@@ -75,8 +75,7 @@ func TestOneTraceFromEditorToTopicsInJaeger(t *testing.T) {
 			names, tags = readTrace(t, query, id)
 			return slices.Contains(names, "re-solve") && slices.Contains(names, "apply")
 		})
-		t.Logf("%s: spans %q; tags %q", route, names, tags)
-		for _, want := range []string{"commit", "publish", "trips", "bound", "objective", "vehicles"} {
+		for _, want := range []string{"network patch", "warm start", "pricing", "commit", "publish", "trips", "arcs", "columns_reused", "bound", "objective", "vehicles"} {
 			if !slices.Contains(names, want) && !slices.Contains(tags, want) {
 				t.Errorf("%s: the trace lacks %s", route, want)
 			}

@@ -3,6 +3,7 @@ package state
 import (
 	"bytes"
 	"encoding/json"
+	"maps"
 	"strconv"
 	"unicode/utf8"
 
@@ -14,11 +15,10 @@ import (
 // Unsent reports whether a timetable's latest publication is in the outbox.
 // There is never more than one: the next waits until this one is sent.
 func (s *Store) Unsent(id string) (unsent bool, err error) {
-	if err = s.Flush(); err != nil {
-		return false, err
-	}
+	sent := s.sentSoFar()[id]
 	err = s.db.View(func(tx *bolt.Tx) error {
-		unsent = get(tx.Bucket([]byte("outbox")), id) != nil
+		entry := get(tx.Bucket([]byte("outbox")), id)
+		unsent = entry != nil && numberOf(entry) != sent
 		return nil
 	})
 	return unsent, err
@@ -26,18 +26,15 @@ func (s *Store) Unsent(id string) (unsent bool, err error) {
 
 // Sent takes a publication out of the outbox.
 func (s *Store) Sent(id string, sequence int64) {
-	s.later(func(tx *bolt.Tx) error {
-		if outbox := tx.Bucket([]byte("outbox")); string(get(outbox, id)) == number(sequence) {
-			return outbox.Delete([]byte(id))
-		}
-		return nil
-	})
-}
-
-func (s *Store) later(remove func(*bolt.Tx) error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.sent = append(s.sent, remove)
+	s.sent[id] = sequence
+}
+
+func (s *Store) sentSoFar() map[string]int64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return maps.Clone(s.sent)
 }
 
 func (w *writer) reject(partition int, o *outcome) {

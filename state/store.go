@@ -48,9 +48,9 @@ type Store struct {
 	mu sync.Mutex
 	// current has every timetable that ever existed. Its values never change.
 	current map[string]*version
-	// sent are removals from the outbox. They ride on the next transaction,
-	// since losing one only repeats a message.
-	sent []func(*bolt.Tx) error
+	// sent holds the sequence of each timetable that Kafka is known to have. The
+	// outbox learns of it with the next transaction, since losing it only repeats a message.
+	sent map[string]int64
 }
 
 // Head is where a timetable's edits stand.
@@ -90,7 +90,7 @@ func Open(dir string) (*Store, error) {
 	}
 	// The default grows the file by doubling, or by 16 MiB.
 	db.AllocSize = 4 << 20
-	s := &Store{db: db, current: map[string]*version{}}
+	s := &Store{db: db, current: map[string]*version{}, sent: map[string]int64{}}
 	if err := s.load(); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, err), db.Close())
 	}
@@ -124,17 +124,11 @@ func (s *Store) load() error {
 }
 
 // Close unlocks the folder.
-func (s *Store) Close() error { return errors.Join(s.Flush(), s.db.Close()) }
-
-// Flush records what has left the outbox.
-func (s *Store) Flush() error {
-	s.mu.Lock()
-	none := len(s.sent) == 0
-	s.mu.Unlock()
-	if none {
-		return nil
+func (s *Store) Close() (err error) {
+	if len(s.sentSoFar()) > 0 {
+		err = s.update(func(*writer) {})
 	}
-	return s.update(func(*writer) {})
+	return errors.Join(err, s.db.Close())
 }
 
 // Backup writes a consistent copy of the database to a file.
@@ -178,23 +172,22 @@ func (s *Store) amend(id string, change func(*version)) {
 
 // update runs one durable transaction.
 func (s *Store) update(change func(*writer)) error {
-	var sent []func(*bolt.Tx) error
+	sent := s.sentSoFar()
 	err := s.db.Update(func(tx *bolt.Tx) error {
-		s.mu.Lock()
-		sent, s.sent = s.sent, nil
-		s.mu.Unlock()
-		w := &writer{tx: tx}
-		for _, remove := range sent {
-			w.note(remove(tx))
+		w, outbox := &writer{tx: tx}, tx.Bucket([]byte("outbox"))
+		for id, sequence := range sent {
+			if string(get(outbox, id)) == number(sequence) {
+				w.remove(outbox, id)
+			}
 		}
 		change(w)
 		return w.err
 	})
 	if err != nil {
-		s.mu.Lock()
-		s.sent = append(sent, s.sent...)
-		s.mu.Unlock()
 		return fmt.Errorf("%w: %w", ErrWrite, err)
 	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	maps.DeleteFunc(s.sent, func(id string, sequence int64) bool { return sent[id] == sequence })
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/klauspost/compress/gzip"
 	"go.opentelemetry.io/otel/propagation"
@@ -88,6 +89,9 @@ func Read(ctx context.Context, c *broker.Client, partition int, r broker.Record)
 		e.Malformed = unreadable
 	}
 	e.Offset, e.Time, e.Headers = r.Offset, r.Time, r.Headers
+	if year := r.Time.UTC().Year(); year < 2000 || year > 9999 {
+		e.Time = time.Now() // the producer gave none, or one in the wrong unit
+	}
 	e.Label, e.Files = fmt.Sprintf("%.300s", r.Headers[labelHeader]), map[string][]byte{}
 	for header, data := range joined {
 		if name, isFile := strings.CutPrefix(header, fileHeader); isFile {
