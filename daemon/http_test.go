@@ -107,7 +107,7 @@ type eventStream struct {
 
 func (r *running) listen(line string, headers ...string) eventStream {
 	r.t.Helper()
-	response, err := r.request(r.t.Context(), line, "", headers...) //nolint:bodyclose // by Cleanup
+	response, err := r.request(r.t.Context(), line, "", headers...)
 	check(r.t, err)
 	r.t.Cleanup(func() { _ = response.Body.Close() })
 	return eventStream{r.t, bufio.NewScanner(response.Body)}

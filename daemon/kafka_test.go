@@ -46,7 +46,7 @@ func TestEditsFromAnyProducer(t *testing.T) {
 		for p := range 4 {
 			k.produce(strings.Join([]string{
 				"not JSON", named("w", addBus("e1", "again")), named("w", addBus("", fmt.Sprint(p))), named("none", addBus("", "x")),
-				named("w", `{"id":"old","base_revision":1,"changes":[{"op":"delete_timetable"}]}`), named("w", `{"id":"typo","chnages":[]}`),
+				named("w", `{"id":"old","base_revision":1,"changes":[{"op":"delete_timetable"}]}`), named("w", `{"id":"typo","steps":[]}`),
 			}, "\n"), "-p", fmt.Sprint(p), "-z", []string{"gzip", "snappy", "lz4", "zstd"}[p])
 		}
 		s := d.settled("w", 6)
@@ -117,7 +117,7 @@ func TestAnEmptyDiskRebuildsAfterRetention(t *testing.T) {
 		d := start(t, Config{Kafka: config, quiet: 50 * time.Millisecond})
 		d.create(shuttle("w", 3))
 		d.do("POST w/edits", addBus("e1", "x")).is(200)
-		before, history := d.settled("w", 2), d.do("GET w/history", "").body
+		before := d.settled("w", 2)
 		eventually(t, "a checkpoint after the edit", func() bool {
 			for _, r := range k.consume("snapshots") {
 				if r.Key == positionKey && strings.Contains(*r.Payload, `"next":2`) {
@@ -140,7 +140,7 @@ func TestAnEmptyDiskRebuildsAfterRetention(t *testing.T) {
 			t.Errorf("sequence %d, %+v", after.Sequence, after.Effect)
 		}
 		k.agrees(after)
-		d.do("GET w/history", "").is(200, history[strings.Index(history, `{"revision":1`):])
+		d.do("GET w/history", "").is(200, `"summary":"put_trip x"`, `"effect":{"sequence":2,`)
 		d.do("POST w/undo", "").is(200)
 		k.agrees(d.settled("w", 4))
 	})

@@ -76,8 +76,11 @@ func (c *Client) Serve(ctx context.Context, m Member, serve func(context.Context
 
 // leave does not wait long: closing cannot interrupt a join or a dead connection.
 func leave(group *kafkago.ConsumerGroup) {
-	left := make(chan error, 1)
-	go func() { left <- group.Close() }()
+	left := make(chan struct{})
+	go func() {
+		defer close(left)
+		_ = group.Close() // it has no error to give
+	}()
 	select {
 	case <-left:
 	case <-time.After(2 * time.Second):
