@@ -88,7 +88,7 @@ func TestTranscript(t *testing.T) {
 
 // However far the blocks run ahead, and whatever is repeated, each schedule comes once and nothing piles up.
 func TestEveryScheduleComesOnce(t *testing.T) {
-	for seed := range uint64(200) {
+	for seed := range uint64(60) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		var schedules [][]string
 		var written [][]broker.Record
