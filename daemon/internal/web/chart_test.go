@@ -180,6 +180,7 @@ func TestExampleCityOnALaptop(t *testing.T) {
 	p.sees("#state", "Revision 2 · live")
 	p.write("#search", kb.Backspace)
 	p.click("#title")
+	eval[any](p, `document.querySelector("#chart").scrollTop = 0`)
 	p.until("document.getAnimations().length === 0")
 	p.shoot("page")
 
