@@ -71,6 +71,7 @@ func committed(p *fetch.ResponsePartition, from int64) (Batch, error) {
 			aborted = slices.DeleteFunc(aborted, openAt(b.ProducerID, b.BaseOffset))
 			continue
 		case *protocol.RecordBatch:
+			result.Next = max(result.Next, b.BaseOffset+1) // compaction may have emptied it
 			if b.Attributes.Transactional() && slices.ContainsFunc(aborted, openAt(b.ProducerID, b.BaseOffset)) {
 				continue
 			}
