@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -55,7 +56,7 @@ func Schedules(ctx context.Context, config kafka.Config, handle func(Update) err
 	defer client.Close()
 	for _, topic := range []broker.Topic{broker.Schedules, broker.Blocks} {
 		if err := client.Find(ctx, topic); err != nil {
-			return err
+			return fmt.Errorf("reading Kafka at %s: %w", strings.Join(config.Brokers, ","), err)
 		}
 	}
 	r := &reader{client: client, assembler: newAssembler(timetables), handle: handle, offsets: map[int]int64{}}
