@@ -1,9 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
+	"os"
+	"os/exec"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 )
 
@@ -31,21 +35,37 @@ func (b *bench) goBenchmark(pattern, packages string, runs int, env ...string) m
 
 func flowSection(b *bench) {
 	ours := b.goBenchmark("Flow", "./solver/internal/pooled", 5, "REBLOCK_BENCH_DIMACS="+b.dir)
-	b.table("The pooled relaxation at fixed times: the solve alone, on the same network, to the same least cost.", "case", "our network simplex", "OR-Tools min-cost flow")
+	b.table("The pooled relaxation at fixed times, to the same least cost. Ours includes making and pricing its links; OR-Tools is handed them all, and only its solve is timed.", "case", "our network simplex", "OR-Tools min-cost flow")
 	for _, name := range timetables {
 		figures, ok := ours["Flow/"+name]
 		if !ok {
 			continue
 		}
-		var cost, seconds float64
-		must(fmt.Sscan(b.output(b.python(), "bench/peer.py", "flow", b.path(name+".min")), &cost, &seconds))
-		if cost != figures["cost"] {
-			check(fmt.Errorf("the least cost of %s is %.0f for us and %.0f for OR-Tools", name, figures["cost"], cost))
-		}
-		took, theirs := time.Duration(figures["ns/op"]), time.Duration(seconds*float64(time.Second))
+		took, theirs := time.Duration(figures["ns/op"]), b.peerFlow(name, figures["cost"])
 		b.row(name, took, theirs)
-		b.target(name+", network simplex", "within 2× of OR-Tools", digits(float64(took)/float64(theirs))+"× its time", took <= 2*theirs)
+		measured := digits(float64(took)/float64(theirs.Time)) + "× its time"
+		if !theirs.Reached {
+			measured = "under " + measured
+		}
+		b.target(name+", network simplex", "within 2× of OR-Tools", measured, took <= 2*theirs.Time)
 	}
+}
+
+func (b *bench) peerFlow(name string, want float64) peerTime {
+	limit := b.limit(20 * time.Second)
+	cmd := exec.CommandContext(b.ctx, b.python(), "bench/peer.py", "flow", b.path(name+".min"), fmt.Sprint(limit.Seconds()))
+	cmd.Stderr = os.Stderr
+	out, err := cmd.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.Sys().(syscall.WaitStatus).Signal() == syscall.SIGALRM {
+		return peerTime{Time: limit}
+	}
+	check(err)
+	var cost, seconds float64
+	must(fmt.Sscan(string(out), &cost, &seconds))
+	if cost != want {
+		check(fmt.Errorf("the least cost of %s is %.0f for us and %.0f for OR-Tools", name, want, cost))
+	}
+	return peerTime{Time: time.Duration(seconds * float64(time.Second)), Reached: true}
 }
 
 func pageSection(b *bench) {

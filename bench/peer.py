@@ -1,9 +1,11 @@
 """OR-Tools as the benchmark's peer.
 
-peer.py mip MODEL.mps SECONDS   solves with SCIP and prints its log
-peer.py flow NETWORK.min        prints the least cost and the median seconds of five solves
+peer.py mip MODEL.mps SECONDS      solves with SCIP and prints its log
+peer.py flow NETWORK.min SECONDS   prints the least cost and the median seconds of up to
+                                   five solves, or is ended by SIGALRM
 """
 
+import signal
 import statistics
 import sys
 import time
@@ -28,21 +30,26 @@ def mip(path: str, seconds: float) -> None:
         print("result", solver.best_objective_bound(), solver.objective_value())
 
 
-def flow(path: str) -> None:
+def flow(path: str, seconds: int) -> None:
+    import numpy as np
     from ortools.graph.python import min_cost_flow  # type: ignore[import-untyped]
 
-    lines = [line.split() for line in Path(path).read_text().splitlines()]
-    supplies = [[int(v) for v in line[1:]] for line in lines if line[:1] == ["n"]]
-    arcs = [[int(v) for v in line[1:]] for line in lines if line[:1] == ["a"]]
-    if any(least for _, _, least, _, _ in arcs):
+    lines = Path(path).read_text().splitlines()
+
+    def columns(kind: str, count: int) -> "np.typing.NDArray[np.int64]":
+        rows = [line[2:] for line in lines if line.startswith(kind)]
+        return np.loadtxt(rows, dtype=np.int64).reshape(-1, count).T.copy()
+
+    nodes, supplies = columns("n", 2)
+    tails, heads, least, capacities, costs = columns("a", 5)
+    if least.any():
         sys.exit(f"{path} has an arc with a lower bound")
-    times = []
-    for _ in range(5):
+    times: list[float] = []
+    while len(times) < 5 and sum(times) < 3:
         network = min_cost_flow.SimpleMinCostFlow()
-        for tail, head, _least, capacity, cost in arcs:
-            network.add_arc_with_capacity_and_unit_cost(tail, head, capacity, cost)
-        for node, supply in supplies:
-            network.set_node_supply(node, supply)
+        network.add_arcs_with_capacity_and_unit_cost(tails, heads, capacities, costs)
+        network.set_nodes_supplies(nodes, supplies)
+        signal.alarm(seconds)  # The solver has no time limit of its own.
         began = time.perf_counter()
         status = network.solve()
         times.append(time.perf_counter() - began)
@@ -55,7 +62,7 @@ if __name__ == "__main__":
     match sys.argv[1:]:
         case ["mip", path, seconds]:
             mip(path, float(seconds))
-        case ["flow", path]:
-            flow(path)
+        case ["flow", path, seconds]:
+            flow(path, int(seconds))
         case _:
             sys.exit(__doc__)
