@@ -67,7 +67,7 @@ func (s *Session) Resolve(ctx context.Context, t *timetable.Timetable, published
 	var past *cascade.Past
 	if len(published) > 0 {
 		past = &cascade.Past{Published: planOf(s.net, published), Changed: changed, Afresh: goal == Reoptimize}
-		if len(s.memory.Bound.Basis) == 0 {
+		if s.memory.Bound.Solution == nil {
 			past.Changed = nil // they are new to the session, but not to the published blocks
 		}
 	}
@@ -91,7 +91,7 @@ func (s *Session) forgetSwitchedOff() {
 			start.Pool = nil
 		}
 		if without("basis") {
-			start.Basis, s.memory.Master = nil, nil
+			start.Solution, s.memory.Master = nil, nil
 		}
 	}
 }

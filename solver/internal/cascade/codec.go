@@ -1,6 +1,7 @@
 package cascade
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 
@@ -18,14 +19,6 @@ const header = "reblock warm state 1\n"
 func Encode(ids []string, m *Memory) []byte {
 	b := append(make([]byte, 0, m.Size()/3+16*len(ids)), header...)
 	number := func(n int64) { b = binary.AppendVarint(b, n) }
-	key := func(k uint64) { b = binary.LittleEndian.AppendUint64(b, k) }
-	basis := func(basis pooled.Basis) {
-		number(int64(len(basis)))
-		for k, state := range basis {
-			key(k)
-			number(int64(state))
-		}
-	}
 	number(int64(len(ids)))
 	for _, id := range ids {
 		number(int64(len(id)))
@@ -38,17 +31,20 @@ func Encode(ids []string, m *Memory) []byte {
 			number(int64(l.To))
 			number(int64(l.Age))
 		}
-		basis(start.Basis)
+		solution := cmp.Or(start.Solution, &pooled.Solution{})
+		b = appendTable(appendTable(b, solution.Flows), solution.Potentials)
 	}
-	basis(m.Master)
-	number(int64(len(m.Tolls)))
-	for k, toll := range m.Tolls {
-		key(k)
-		number(toll)
-	}
+	b = appendTable(appendTable(b, m.Master), m.Tolls)
 	number(m.Slack)
 	number(int64(m.Unserved))
-	key(xxhash.Sum64(b))
+	return binary.LittleEndian.AppendUint64(b, xxhash.Sum64(b))
+}
+
+func appendTable[T ~int8 | ~int64](b []byte, table map[uint64]T) []byte {
+	b = binary.AppendVarint(b, int64(len(table)))
+	for key, value := range table {
+		b = binary.AppendVarint(binary.LittleEndian.AppendUint64(b, key), int64(value))
+	}
 	return b
 }
 
@@ -70,13 +66,12 @@ func Decode(data []byte) (ids []string, m *Memory, err error) {
 		for range d.count() {
 			start.Pool = append(start.Pool, network.Link{From: slot(), To: slot(), Age: uint8(d.within(0, 255))})
 		}
-		start.Basis = d.basis()
+		solution := pooled.Solution{Flows: readTable[cost](&d, 0, int64(len(ids))), Potentials: readTable[cost](&d, -1<<60, 1<<60)}
+		if solution.Potentials != nil {
+			start.Solution = &solution
+		}
 	}
-	m.Master, m.Tolls = d.basis(), map[uint64]cost{}
-	for range d.count() {
-		key := d.key()
-		m.Tolls[key] = d.within(0, network.Never)
-	}
+	m.Master, m.Tolls = readTable(&d, flow.Full, flow.Basic), readTable(&d, 0, network.Never)
 	m.Slack, m.Unserved = d.within(-network.Unit, 1<<62), int(d.within(0, int64(len(ids))))
 	if d.broken || len(d.rest) > 0 {
 		return nil, nil, errors.New("warm state: damaged")
@@ -110,17 +105,15 @@ func (d *decoder) within(low, high int64) int64 {
 
 func (d *decoder) count() int { return int(d.within(0, int64(len(d.rest)))) }
 
-func (d *decoder) key() uint64 { return binary.LittleEndian.Uint64(d.take(8)) }
-
-func (d *decoder) basis() pooled.Basis {
+func readTable[T ~int8 | ~int64](d *decoder, low, high T) map[uint64]T {
 	n := d.count()
 	if n == 0 {
 		return nil
 	}
-	basis := make(pooled.Basis, n)
+	table := make(map[uint64]T, n)
 	for range n {
-		key := d.key()
-		basis[key] = flow.State(d.within(int64(flow.Full), int64(flow.Basic)))
+		key := binary.LittleEndian.Uint64(d.take(8))
+		table[key] = T(d.within(int64(low), int64(high)))
 	}
-	return basis
+	return table
 }

@@ -21,7 +21,11 @@ type homing struct {
 
 // atFixedTimes goes from the solved relaxation of a view without a choice of shifts to its best plan.
 func (s *search) atFixedTimes(r *pooled.Relaxation) {
-	h := s.bringHome(r)
+	rounds := 4
+	if s.Exact && len(s.view.Active)*len(s.net.Fleets) <= largestMaster {
+		rounds = 1
+	}
+	h := s.bringHome(r, rounds)
 	if h == nil {
 		return
 	}
@@ -37,15 +41,22 @@ func (s *search) atFixedTimes(r *pooled.Relaxation) {
 func (s *search) extraVehicle() bool { return s.gap() > s.net.CheapestVehicle()/2 }
 
 // bringHome turns the relaxation's blocks into valid ones. It returns nil if the search is done.
-func (s *search) bringHome(r *pooled.Relaxation) *homing {
+func (s *search) bringHome(r *pooled.Relaxation, rounds int) *homing {
 	defer s.span("repair").End()
 	h := &homing{search: s, relaxation: r, guide: repair.NewGuide(nil, r.Worth(), r.Rent())}
 	if s.offerLegal(repair.Anneal(s.ctx, s.view, r.Plan(), h.guide, repair.Cooling{})); s.done() || h.aim() != nil {
 		return nil
 	}
-	rounds := 4
+	if h.improveOn(s, rounds); s.done() {
+		return nil
+	}
+	return h
+}
+
+// improveOn offers a search its attempts, for some rounds or until they stop paying.
+func (h *homing) improveOn(s *search, rounds int) {
 	if s.Patient {
-		rounds = 8
+		rounds *= 2
 	}
 	for round, idle := 0, 0; round < rounds && idle < 2 && !s.done(); round++ {
 		// Always two, so that the answer does not depend on the cores.
@@ -61,10 +72,6 @@ func (s *search) bringHome(r *pooled.Relaxation) *homing {
 			idle++
 		}
 	}
-	if s.done() {
-		return nil
-	}
-	return h
 }
 
 // paid reports whether the search has closed a fair part of its gap since an earlier score.
@@ -75,7 +82,7 @@ func (s *search) paid(before network.Score) bool {
 // aim finds the links that a good plan is likely to use.
 func (h *homing) aim() (err error) {
 	r := h.relaxation
-	h.start.Basis = r.Basis()
+	h.start.Solution = r.Solution()
 	perTrip := 12
 	if h.net.IsMatrix() { // its trips have no terminals where vehicles trade places for free
 		perTrip = 30
@@ -98,7 +105,7 @@ func (h *homing) attempt(round, variant int) *network.Plan {
 		return nil
 	}
 	cooling := repair.Cooling{Tries: (50 + 100*round) * len(h.view.Active), Hot: h.step / 4, Cold: h.step / 16, Seed: seed}
-	return h.settle(repair.Anneal(h.ctx, h.view, r.Plan(), h.guide, cooling), Start{h.start.Pool, r.Basis()})
+	return h.settle(repair.Anneal(h.ctx, h.view, r.Plan(), h.guide, cooling), Start{h.start.Pool, r.Solution()})
 }
 
 // steered solves the view's relaxation with a price on leaving the given fleets.
@@ -113,7 +120,7 @@ func (s *search) steered(homes []int32, stray cost, start Start) (*pooled.Relaxa
 // them the blocks are only made valid.
 func (s *search) settle(p *network.Plan, start Start) *network.Plan {
 	if !s.net.LimitsLines() {
-		if r, err := s.steered(p.Homes(), network.Never, start.with(p.Links())); err == nil {
+		if r, err := s.steered(p.Homes(), s.net.Unserved, start.with(p.Links())); err == nil {
 			p = r.Plan()
 		}
 	}

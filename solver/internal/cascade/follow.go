@@ -33,7 +33,7 @@ func Follow(ctx context.Context, n *network.Network, c Config, memory *Memory, p
 	}
 	// Past a third of the trips, the published blocks no longer say much.
 	large := 3*max(len(past.Changed), len(n.Order)-kept-memory.Unserved) > len(n.Order)+30
-	warm := len(memory.Bound.Basis) > 0 && !large
+	warm := memory.Bound.Solution != nil && !large
 	if large {
 		*memory = Memory{}
 	}
@@ -54,35 +54,45 @@ func (s *search) follow(memory *Memory, past Past) error {
 	defer span.End()
 	span.SetAttributes(attribute.Int("trips_changed", len(past.Changed)), attribute.Int("columns_reused", len(memory.Bound.Pool)))
 	if !s.Patient && s.score.Unserved >= memory.Unserved {
-		s.slack = max(1, memory.Slack)
+		// Half as much again as the gap may build up before many blocks are changed to win it back.
+		s.slack = max(1, memory.Slack+cost(s.Gap*float64(s.score.Objective)/2))
 	}
 	var fresh []network.Link
 	if len(past.Changed) <= 64 { // more are found faster by pricing
 		fresh = s.view.Around(past.Changed)
 	}
-	f := follower{search: s, memory: memory, fresh: fresh, published: past.Published}
+	f := follower{search: s, memory: memory, fresh: fresh, first: memory.Bound}
 
-	var bound *pooled.Relaxation
+	// Where mending the blocks one by one took another vehicle, a flow is sure to be needed.
 	var mended *network.Plan
-	var err error
+	needsFlow := len(s.best.Blocks) > len(past.Published.Blocks) || s.score.Unserved > memory.Unserved
+	var bound *pooled.Relaxation
 	var value cost
 	var vehicles func(int) int
+	var err error
 	parallel.Do(func() {
 		if bound, err = s.relax(s.view, memory.Bound.with(fresh), pooled.Terms{Tolls: memory.tolls(s.view)}); err == nil {
 			value, memory.Bound = bound.Value(), remember(bound)
 			vehicles, err = bound.LeastVehicles(s.ctx)
 		}
-	}, func() { mended = f.mend(max(s.habit.Change, stickiness*s.step), past.Published) })
+	}, func() {
+		if needsFlow {
+			mended = f.mend(past.Published)
+		}
+	})
 	if err != nil {
 		return err
 	}
 	s.vehicles = vehicles
 	s.raise(value)
-	if !s.done() {
-		f.offerMended(mended)
+	if !needsFlow && !s.done() {
+		mended = f.mend(past.Published)
+	}
+	if mended != nil {
+		s.offer(mended)
 	}
 	f.tidyShifts()
-	for _, step := range []func(){func() { f.refreshTolls(bound) }, f.shiftForVehicle, f.improve, f.anneal} {
+	for _, step := range []func(){func() { f.refreshTolls(bound) }, f.shiftForVehicle, func() { f.rehome(0.5) }, func() { f.rehome(0) }} {
 		if s.done() {
 			return s.ctx.Err()
 		}
@@ -95,31 +105,36 @@ func (s *search) follow(memory *Memory, past Past) error {
 	return s.cold(memory)
 }
 
-// stickiness is the price of a new link, in steps, in the first repair. It is
-// high so that the repair mends what the edit broke and leaves the rest alone.
-const stickiness = 2
 
 type follower struct {
 	*search
-	memory    *Memory
-	fresh     []network.Link
-	published *network.Plan
+	memory *Memory
+	fresh  []network.Link
+	// first starts the repair until it has a solution of its own.
+	first Start
 }
+
+// sticky returns a search at fixed shifts in which a change costs at least some
+// steps, so that it takes only the gains that are large for the blocks they disturb.
+func (f *follower) sticky(shift []int32, steps float64) *search {
+	habit := *f.habit
+	habit.Change = max(habit.Change, cost(steps*float64(f.step)))
+	sub := f.at(shift)
+	sub.view.Habit = &habit
+	return sub
+}
+
+// dearStray is a price on leaving a fleet that is worth paying for little but a vehicle.
+func (f *follower) dearStray() cost { return max(40*f.step, f.net.CheapestVehicle()/16) }
 
 // mend finds the best blocks at a plan's shifts, with a price on new links and
 // on leaving the plan's fleets. It returns a valid plan, or nil if cancelled.
-func (f *follower) mend(change cost, from *network.Plan) *network.Plan {
-	habit := *f.habit
-	habit.Change = change
-	sub := f.at(from.Shift)
-	sub.view.Habit = &habit
-	start := f.memory.Fixed
-	if len(start.Pool) == 0 {
-		start.Pool = sub.view.Cheapest(f.ctx, 2)
+func (f *follower) mend(from *network.Plan) *network.Plan {
+	sub, start := f.sticky(from.Shift, 1), f.memory.Fixed
+	if start.Solution == nil {
+		start = f.first
 	}
-	start = start.with(append(from.Links(), f.fresh...))
-	// Straying is dear enough to be kept for saving a vehicle.
-	r, err := sub.steered(from.Homes(), max(40*f.step, f.net.CheapestVehicle()/16), start)
+	r, err := sub.steered(from.Homes(), f.dearStray(), start.with(append(from.Links(), f.fresh...)))
 	if err != nil {
 		return nil
 	}
@@ -130,19 +145,17 @@ func (f *follower) mend(change cost, from *network.Plan) *network.Plan {
 		return p
 	}
 	// Some vehicle ends at the wrong depot, or on too many lines.
-	guide := repair.NewGuide(sub.view.Scan(f.ctx, r.Prices(), 4*change+12*f.step, 8), r.Worth(), r.Rent())
+	guide := repair.NewGuide(sub.view.Scan(f.ctx, r.Prices(), 2*f.dearStray()+20*f.step, 16), r.Worth(), r.Rent())
 	tries := 20_000
 	if f.net.LimitsLines() {
 		tries = 400_000
 	}
 	p = repair.Anneal(f.ctx, sub.view, p, guide, repair.Cooling{Tries: tries, Hot: f.step / 4, Cold: f.step / 16})
-	return sub.settle(p, f.memory.Fixed)
-}
-
-func (f *follower) offerMended(p *network.Plan) {
-	if p != nil {
-		f.offer(p)
+	if repair.Valid(sub.view, p) {
+		repair.Legalise(f.ctx, sub.view, p)
+		return p
 	}
+	return sub.settle(p, f.memory.Fixed)
 }
 
 // tidyShifts takes back the shifts that the edit has left without a purpose.
@@ -170,7 +183,7 @@ func (f *follower) shiftForVehicle() {
 		return
 	}
 	v := f.priced(f.best.Shift, 1)
-	v.Home, v.Stray = f.best.Homes(), max(40*f.step, f.net.CheapestVehicle()/16)
+	v.Home, v.Stray = f.best.Homes(), f.dearStray()
 	f.memory.Moving = f.memory.Moving.with(append(f.best.Links(), f.fresh...))
 	shift, err := f.chooseShifts(v, &f.memory.Moving)
 	if !f.survive("the choice of shifts", err) {
@@ -178,18 +191,15 @@ func (f *follower) shiftForVehicle() {
 	}
 	from := f.best.Clone()
 	from.Shift = shift
-	if p := f.mend(f.habit.Change, from); p != nil {
+	if p := f.mend(from); p != nil {
 		f.offerRetimed(p)
 	}
 }
 
-// improve takes every gain within the fleets that is worth its new links.
-func (f *follower) improve() { f.offerMended(f.mend(f.habit.Change, f.best)) }
-
-// anneal trades trips between fleets.
-func (f *follower) anneal() {
-	sub := f.at(f.best.Shift)
-	r, err := sub.relaxMixed(sub.view, f.memory.Bound, pooled.Terms{})
+// rehome settles the depots' claims again, leaning towards the published fleets and links.
+func (f *follower) rehome(steps float64) {
+	sub := f.sticky(f.best.Shift, steps)
+	r, err := sub.relaxMixed(sub.view, f.memory.Bound.with(f.best.Links()), pooled.Terms{})
 	if err != nil {
 		return
 	}
@@ -197,16 +207,5 @@ func (f *follower) anneal() {
 	if h.aim() != nil {
 		return
 	}
-	sub.view.Habit = f.habit
-	tries := 100 * len(f.net.Order)
-	if f.Patient {
-		tries *= 20
-	}
-	var plans [2]*network.Plan
-	parallel.Each(len(plans), func(k int) {
-		cooling := repair.Cooling{Tries: tries, Hot: f.step / cost(4+12*k), Cold: f.step / 64, Seed: uint64(k)}
-		plans[k] = sub.settle(repair.Anneal(f.ctx, sub.view, f.best, h.guide, cooling), f.memory.Fixed)
-	})
-	f.offer(plans[0])
-	f.offer(plans[1])
+	h.improveOn(f.search, 1)
 }

@@ -43,7 +43,7 @@ func (s *search) closeGap(r *pooled.Relaxation) {
 		s.addLinks(r, limit-r.Value())
 		span := s.span("lp rounds")
 		stats, err := colgen.Fleets(s.ctx, colgen.Task{
-			Pooled: r, Start: s.best, Near: s.step / 2, Limit: limit, Best: best, Exact: s.Exact, MaxPivots: pivots, KeepArcs: s.KeepArcs,
+			Pooled: r, Near: 5 * s.step, Limit: limit, Best: best, Exact: s.Exact || s.score.Unserved > 0, MaxPivots: pivots, KeepArcs: s.KeepArcs,
 			Found: func(p *network.Plan, price cost) (valid, enough bool) {
 				repair.Legalise(s.ctx, s.view, p)
 				if valid = s.net.Score(p, nil).Graph <= price; valid {

@@ -1,6 +1,7 @@
 package cascade
 
 import (
+	"github.com/reblock/reblock/solver/internal/colgen"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/pooled"
 )
@@ -14,20 +15,20 @@ type Memory struct {
 	Bound, Fixed, Moving Start
 	// Tolls are the pooled master's dual values by node key, and Master is its basis.
 	Tolls  map[uint64]cost
-	Master pooled.Basis
+	Master colgen.Basis
 	// Slack is the gap at which the last search that went all the way ended, and
 	// Unserved the trips that the last search left out.
 	Slack    cost
 	Unserved int
 }
 
-// Start is a pool of columns and a basis.
+// Start is a pool of columns and the solution over them.
 type Start struct {
 	Pool  []network.Link
-	Basis pooled.Basis
+	Solution *pooled.Solution
 }
 
-func remember(r *pooled.Relaxation) Start { return Start{r.Pool(), r.Basis()} }
+func remember(r *pooled.Relaxation) Start { return Start{r.Pool(), r.Solution()} }
 
 // with returns the start with more links in its pool.
 func (s Start) with(links []network.Link) Start {
@@ -65,7 +66,9 @@ func (m *Memory) Size() int {
 	const link, entry = 24, 32
 	size := entry * (len(m.Tolls) + len(m.Master))
 	for _, start := range m.Starts() {
-		size += link*cap(start.Pool) + entry*len(start.Basis)
+		if size += link * cap(start.Pool); start.Solution != nil {
+			size += entry * (len(start.Solution.Flows) + len(start.Solution.Potentials))
+		}
 	}
 	return size
 }

@@ -142,7 +142,7 @@ func (h *homing) solvePart(from *network.Plan, group []int) *network.Plan {
 		found, _, err = colgen.Blocks(h.ctx, colgen.BlockTask{Pooled: r, Width: h.step / 2, MaxPivots: masterPivots})
 	} else {
 		_, err = colgen.Fleets(h.ctx, colgen.Task{
-			Pooled: r, Start: part, Near: h.step / 2, Limit: price, Best: price, MaxPivots: masterPivots,
+			Pooled: r, Near: 5 * h.step, Limit: price, Best: price, MaxPivots: masterPivots,
 			Found:   func(p *network.Plan, _ cost) (valid, enough bool) { found = p; return true, true },
 			Bounded: func(cost) bool { return false },
 		})

@@ -30,7 +30,7 @@ func (s *search) relax(v *network.View, start Start, terms pooled.Terms) (*poole
 	if err != nil {
 		return nil, err
 	}
-	return s.price(g, start.Basis, terms)
+	return s.price(g, start.Solution, terms)
 }
 
 func (s *search) relaxMixed(v *network.View, start Start, terms pooled.Terms) (*pooled.Relaxation, error) {
@@ -38,13 +38,13 @@ func (s *search) relaxMixed(v *network.View, start Start, terms pooled.Terms) (*
 		const perTrip = 6
 		start.Pool = v.Cheapest(s.ctx, perTrip)
 	}
-	return s.price(v.Mixed(start.Pool), start.Basis, terms)
+	return s.price(v.Mixed(start.Pool), start.Solution, terms)
 }
 
-func (s *search) price(g *network.Graph, basis pooled.Basis, terms pooled.Terms) (*pooled.Relaxation, error) {
+func (s *search) price(g *network.Graph, guess *pooled.Solution, terms pooled.Terms) (*pooled.Relaxation, error) {
 	span, reused := s.span("pricing"), len(g.Links)
 	defer span.End()
-	r := pooled.New(g, basis)
+	r := pooled.New(g, guess)
 	err := r.Solve(s.ctx, terms)
 	span.SetAttributes(
 		attribute.Int("trips", len(g.Active)), attribute.Int("arcs", len(g.Arcs)), attribute.Int("columns_reused", reused),

@@ -67,6 +67,8 @@ type search struct {
 
 	best  *network.Plan
 	score network.Score
+	// cheapest is the least objective of any plan that serves as many trips, whatever it changes.
+	cheapest cost
 	// bound holds for the view's graph. floor bounds the other costs, with every
 	// trip served and with some not.
 	bound    cost
@@ -112,7 +114,7 @@ func (s *search) finish(memory *Memory, err error) (Result, error) {
 		s.offerLegal(s.net.NewPlan())
 	}
 	if s.ctx.Err() == nil && s.slack == 0 {
-		memory.Slack = s.gap()
+		memory.Slack = s.cheapest - s.lowerBound()
 	}
 	memory.Unserved = s.score.Unserved
 	return s.result(), nil
@@ -150,6 +152,9 @@ func (s *search) done() bool {
 // offer keeps a valid plan if it is the best so far. The caller must not change it afterwards.
 func (s *search) offer(p *network.Plan) (better bool) {
 	score := s.net.Score(p, s.habit)
+	if s.best == nil || score.Unserved < s.score.Unserved || score.Unserved == s.score.Unserved && score.Objective < s.cheapest {
+		s.cheapest = score.Objective
+	}
 	if s.best != nil && !score.Better(s.score) {
 		return false
 	}

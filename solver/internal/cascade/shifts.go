@@ -42,7 +42,10 @@ func (s *search) withShifts(memory *Memory) error {
 	if err := s.plannedTimes(planned); err != nil {
 		return err
 	}
-	if !s.done() {
+	// The search for each depot sees no headways or transfers, so it cannot close a gap that is theirs.
+	const small = 400
+	unseen := s.score.Objective - s.score.Graph - s.floor[0]
+	if !s.done() && (s.Exact || float64(unseen) <= s.Gap*float64(s.score.Objective) || len(s.view.Copies)*len(s.net.Fleets) <= small) {
 		if _, err := bound.Centre(s.ctx, 0, 1); err != nil {
 			return err
 		}
@@ -135,21 +138,29 @@ func (s *search) plannedTimes(planned []int32) error {
 // feedBack alternates between blocks and times while the whole objective improves.
 func (s *search) feedBack(shift []int32, memory *Memory) {
 	// A trip that moves with its neighbours pays less for headways than one that moves alone.
-	shares := []float64{1, 0.5, 0.25, 1}
+	shares := []float64{1, 0.5, 1, 0.25, 1}
 	if s.Patient {
 		shares = append(shares, 0.7, 0.35, 0.1, 1)
 	}
 	var seen [][]int32
-	for _, share := range shares {
+	idle := 0
+	for round := 0; ; round++ {
+		before, first := s.score, s.best == nil
 		if !slices.ContainsFunc(seen, func(other []int32) bool { return slices.Equal(other, shift) }) {
 			seen = append(seen, shift)
 			s.blocksAt(shift, memory)
 		}
-		if s.done() || !s.moveWithinFleets(share, network.Never, memory) || s.done() {
+		if s.done() || !s.moveWithinFleets(shares[round], memory) || s.done() {
+			return
+		}
+		if !first && !s.paid(before) {
+			idle++
+		}
+		if idle == len(shares)/2 || round+1 == len(shares) {
 			return
 		}
 		var err error
-		if shift, err = s.chooseShifts(s.priced(s.best.Shift, share), &memory.Moving); !s.survive("the choice of shifts", err) {
+		if shift, err = s.chooseShifts(s.priced(s.best.Shift, shares[round+1]), &memory.Moving); !s.survive("the choice of shifts", err) {
 			return
 		}
 	}
@@ -168,20 +179,20 @@ func (s *search) blocksAt(shift []int32, memory *Memory) {
 		sub.Report = func(r Result) { s.offer(r.Plan) }
 	}
 	sub.raise(r.Value())
-	if h := sub.bringHome(r); h != nil && s.net.LimitsLines() {
+	if h := sub.bringHome(r, 2); h != nil && s.net.LimitsLines() {
 		h.keepToLines()
 	}
 	s.offerRetimed(sub.best)
 }
 
-// moveWithinFleets chooses shifts and blocks again, with a price on leaving the
-// best plan's fleets. It reports whether HiGHS managed that.
-func (s *search) moveWithinFleets(share float64, stray cost, memory *Memory) (ok bool) {
+// moveWithinFleets chooses shifts and blocks again, with every trip kept to its
+// fleet in the best plan. It reports whether HiGHS managed that.
+func (s *search) moveWithinFleets(share float64, memory *Memory) (ok bool) {
 	if s.net.LimitsLines() {
 		return true
 	}
 	v := s.priced(s.best.Shift, share)
-	v.Home, v.Stray = s.best.Homes(), stray
+	v.Home, v.Stray = s.best.Homes(), network.Never
 	start := memory.Moving.with(s.best.Links())
 	shift, err := s.chooseShifts(v, &start)
 	if !s.survive("the choice of shifts", err) {
@@ -189,7 +200,7 @@ func (s *search) moveWithinFleets(share float64, stray cost, memory *Memory) (ok
 	}
 	sub, p := s.at(shift), s.best.Clone()
 	sub.view.Habit, p.Shift = s.habit, shift
-	s.offerRetimed(sub.settle(p, Start{start.Pool, memory.Fixed.Basis}))
+	s.offerRetimed(sub.settle(p, Start{start.Pool, memory.Fixed.Solution}))
 	return true
 }
 

@@ -179,11 +179,25 @@ func (s *tree) byService(row int) []choice {
 	}
 	force := func(forced bool) {
 		s.forced[trip] = forced
-		s.lp.SetCost(int32(row), s.skipCost(trip))
+		s.lp.SetCost(int32(row), s.skipCost(trip)-s.centre[row])
 	}
 	serve := func() func() {
 		force(true)
 		return func() { force(false) }
 	}
 	return []choice{serve, s.closing(func(_ int32, a *network.Arc) bool { return s.graph.Serves(a) == trip }, everyLayer)}
+}
+
+// avoiding returns ways round a whole solution that is no schedule, because it
+// has a cycle or too many lines: each does without one of its arcs. They are
+// guesses, which the bound does not rest on, so there is a limit to them.
+func (s *tree) avoiding() (choices []choice) {
+	const most = 400
+	s.used(func(c column, a *network.Arc, _ float64) {
+		if s.guesses < most && (s.graph.Serves(a) != none || s.graph.Ends(a) != none) {
+			s.guesses++
+			choices = append(choices, s.closing(func(arc int32, _ *network.Arc) bool { return arc == c.arc }, 1<<c.layer))
+		}
+	})
+	return choices
 }

@@ -4,6 +4,11 @@ import (
 	"context"
 	"errors"
 	"math"
+	"fmt" //DBG
+	"os" //DBG
+	"strings" //DBG
+	"strconv" //DBG
+	"syscall" //DBG
 
 	"github.com/reblock/reblock/solver/internal/highs"
 	"github.com/reblock/reblock/solver/internal/network"
@@ -14,9 +19,7 @@ import (
 type Task struct {
 	// Pooled is solved, and its graph has every link that it prices within Limit of its value.
 	Pooled *pooled.Relaxation
-	// Start is a valid plan, whose arcs are the first columns.
-	Start *network.Plan
-	// Near is the pooled reduced cost up to which an arc is a first column too.
+	// Near is the pooled reduced cost up to which a path's arcs are first columns.
 	Near cost
 	// Only solutions that cost at most Limit, and less than Best, are looked for.
 	Limit, Best cost
@@ -49,6 +52,8 @@ func Fleets(ctx context.Context, t Task) (stats Stats, err error) {
 	return stats, err
 }
 
+var dbg = os.Getenv("DBG") != "" //DBG
+func envf(n string) float64 {f,_:=strconv.ParseFloat(os.Getenv(n),64);return f} //DBG
 var errEnough = errors.New("good enough")
 
 // tree is a branch-and-price search.
@@ -65,6 +70,9 @@ type tree struct {
 	closed []closure
 	// unsettled is the least bound of a node that could be neither solved nor split.
 	unsettled cost
+	guesses   int
+	// ceiling is the task's own limit. Beyond it the graph may lack links.
+	ceiling cost
 	// forced marks, by slot, the trips that the current node may not leave unserved.
 	forced []bool
 	// excess is what a path or an arc costs beyond the bound of the last pricing.
@@ -84,8 +92,8 @@ type closure struct {
 func newTree(t Task, lp *highs.Model) *tree {
 	g := t.Pooled.Graph
 	s := &tree{
-		pricer: newPricer(newMaster(g, lp, len(g.Fleets))), Task: t,
-		grain: g.Grain(), unsettled: math.MaxInt64, forced: make([]bool, len(g.Trips)),
+		pricer: newPricer(newMaster(t.Pooled, lp, len(g.Fleets))), Task: t,
+		ceiling: t.Limit, grain: g.Grain(), unsettled: math.MaxInt64, forced: make([]bool, len(g.Trips)),
 	}
 	// Jitter stays well under what tells two solutions apart, so the bound can round it away.
 	most := float64(max(s.grain, network.Unit/200)) / 2
@@ -108,7 +116,7 @@ func newTree(t Task, lp *highs.Model) *tree {
 }
 
 func (s *tree) addCount(most float64, counts func(network.Fleet) bool) {
-	row := s.lp.Row(0, most)
+	row := s.addRow(0, most, 0)
 	s.counts = append(s.counts, count{row, 0, most})
 	for f, fleet := range s.graph.Fleets {
 		if counts(fleet) {
@@ -122,33 +130,25 @@ func (s *tree) cutoff() cost { return min(s.Limit, s.Best-s.grain) }
 
 // start eliminates arcs by the pooled dual values, and takes the first columns from what is left.
 func (s *tree) start() {
-	g, r := s.graph, s.Pooled
-	s.label(func(arc int32) float64 { return network.Money(r.Reduced(int(arc))) })
+	s.lp.Set("presolve", "off") // it would lose the dual values that the master starts from
+	for _,kv:=range strings.Fields(os.Getenv("OPT")){k,v,_:=strings.Cut(kv,"=");s.lp.Set(k,v)} //DBG
+	s.label()
 	s.excess = func(layer, arc int32) float64 {
 		if s.adjacency.Cyclic {
-			return s.weights[arc]
+			return s.reduced(layer, arc)
 		}
-		return s.through(layer, arc) + max(0, s.weights[layer])
+		return s.through(layer, arc) + max(0, s.reduced(layer, layer))
 	}
-	s.eliminate(network.Money(r.Value()))
-	h := network.NewHabit(s.Start, 0)
-	for arc := range int32(len(g.Arcs)) {
-		a := &g.Arcs[arc]
-		i, j := g.Ends(a), g.Serves(a)
-		if a.Kind == network.Later {
-			i = g.Nodes[a.Tail].Trip
-		}
-		wanted := a.Kind != network.Drive && a.Kind != network.Park || r.Reduced(int(arc)) <= s.Near
-		switch {
-		case i != none && j != none:
-			wanted = wanted || h.Next[i] == j
-		case i != none:
-			wanted = wanted || h.Next[i] == none || h.Plan.Parks[h.Next[i]] || a.Fleet == none
-		case j != none:
-			wanted = wanted || h.Previous[j] == none || h.Plan.Parks[j] || a.Fleet == none
-		}
+	s.eliminate(network.Money(s.Pooled.Value()) - s.noise)
+	s.addWithin(network.Money(s.Near))
+}
+
+// addWithin adds the open arcs whose excess is at most some amount, and those that cost nothing to have.
+func (s *tree) addWithin(most float64) {
+	for arc := range int32(len(s.open)) {
+		kind := s.graph.Arcs[arc].Kind
 		for layer := range int32(s.layers) {
-			if wanted && (i == none || h.Home[i] == layer) && (j == none || h.Home[j] == layer) {
+			if s.isOpen(layer, arc) && (kind == network.Vehicle || kind == network.Stay || s.excess(layer, arc) <= most) {
 				s.add(layer, arc)
 			}
 		}
@@ -165,7 +165,8 @@ func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float
 			return 0, err
 		}
 		s.stats.Rounds++
-		s.label(s.weight)
+		s.label()
+		if dbg { var ru syscall.Rusage; syscall.Getrusage(0,&ru); fmt.Printf("  cpu %.2f node %d cols %d pivots %d obj %.2f lb %.2f\n", float64(ru.Utime.Sec)+float64(ru.Utime.Usec)/1e6, s.stats.Nodes, len(s.columns), s.lp.Pivots, s.lp.Objective+network.Money(s.Pooled.Value()), s.lagrangian()) } //DBG
 		bound = s.lagrangian() - s.noise
 		if err := each(s.round(bound)); err != nil || s.round(bound) > s.cutoff() {
 			return bound, err
@@ -175,6 +176,7 @@ func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float
 			s.addArcs()
 		}
 		if len(s.columns) == before {
+			if dbg && os.Getenv("DBG")=="root" {os.Exit(0)} //DBG
 			return bound, ctx.Err()
 		}
 	}
@@ -192,10 +194,10 @@ func (s *tree) lagrangian() (bound float64) {
 	g := s.graph
 	least := func(rate, low, high float64) float64 { return min(rate*low, rate*high) }
 	for _, i := range g.Active {
-		bound += min(s.lp.Duals[s.coverRow[i]], s.skipCost(i))
+		bound += min(s.dual(s.coverRow[i]), s.skipCost(i))
 	}
 	for _, c := range s.counts[len(g.Fleets):] {
-		bound += least(s.lp.Duals[c.row], c.low, c.high)
+		bound += least(s.dual(c.row), c.low, c.high)
 	}
 	shortest, rate := make([]float64, s.layers), make([]float64, s.layers)
 	for f := range int32(s.layers) {
@@ -204,7 +206,7 @@ func (s *tree) lagrangian() (bound float64) {
 		}
 		rate[f] = shortest[f] + s.reduced(f, f)
 		for _, row := range s.sideRows[f] {
-			rate[f] -= s.lp.Duals[row]
+			rate[f] -= s.dual(row)
 		}
 		most := max(s.counts[f].low, min(s.counts[f].high, s.counts[s.layers].high))
 		bound += least(rate[f], s.counts[f].low, most)

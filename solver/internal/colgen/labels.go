@@ -33,12 +33,12 @@ func newPricer(m *master) *pricer {
 
 // label works out every layer's labels. A path's length is the sum of its arcs'
 // weights, plus the potential of its source, less that of its sink.
-func (p *pricer) label(weight func(arc int32) float64) {
+func (p *pricer) label() {
 	if len(p.weights) < len(p.graph.Arcs) {
 		p.adjacency, p.weights = p.graph.Adjacency(), make([]float64, len(p.graph.Arcs))
 	}
 	for arc := range p.weights {
-		p.weights[arc] = weight(int32(arc))
+		p.weights[arc] = p.weight(int32(arc))
 	}
 	parallel.Each(p.layers, func(layer int) { p.labelLayer(int32(layer)) })
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/reblock/reblock/solver/internal/highs"
 	"github.com/reblock/reblock/solver/internal/network"
+	"github.com/reblock/reblock/solver/internal/pooled"
 )
 
 type cost = network.Cost
@@ -42,14 +43,20 @@ type master struct {
 	// columnOf is by layer and arc, or none.
 	columnOf [][]int32
 	columns  []column
+	// centre holds, by row, a guess at the dual value. HiGHS sees the costs less
+	// those guesses, so its duals start there, and stay there in the many rows that do not bind.
+	centre []float64
+	guess  *pooled.Relaxation
 }
 
 type column struct {
 	layer, arc int32
 }
 
-func newMaster(g *network.Graph, lp *highs.Model, layers int) *master {
+func newMaster(r *pooled.Relaxation, lp *highs.Model, layers int) *master {
+	g, worth := r.Graph, r.Worth()
 	m := &master{
+		guess: r,
 		graph: g, lp: lp, layers: layers, coverRow: make([]int32, len(g.Trips)),
 		columnOf: make([][]int32, layers), sideRows: make([][]int32, len(g.Fleets)),
 	}
@@ -58,8 +65,8 @@ func newMaster(g *network.Graph, lp *highs.Model, layers int) *master {
 	lp.Set("simplex_dual_edge_weight_strategy", "1") // Devex needs no set-up from a given basis
 	lp.Set("simplex_scale_strategy", "0")
 	for _, i := range g.Active {
-		m.coverRow[i] = lp.Row(1, 1)
-		lp.Column(network.Money(g.Unserved), 0, loose, highs.Entry{Row: m.coverRow[i], Value: 1})
+		m.coverRow[i] = m.addRow(1, 1, worth[i])
+		lp.Column(network.Money(g.Unserved-worth[i]), 0, loose, highs.Entry{Row: m.coverRow[i], Value: 1})
 		m.columns = append(m.columns, column{none, none})
 	}
 	for range layers {
@@ -87,9 +94,14 @@ func (m *master) catchUp() {
 	}
 }
 
+func (m *master) addRow(low, high float64, centre cost) int32 {
+	m.centre = append(m.centre, network.Money(centre))
+	return m.lp.Row(low, high)
+}
+
 func (m *master) row(layer, node int32) int32 {
 	if m.nodeRow[layer][node] == none {
-		m.nodeRow[layer][node] = m.lp.Row(0, 0)
+		m.nodeRow[layer][node] = m.addRow(0, 0, m.guess.Potential(node))
 	}
 	return m.nodeRow[layer][node]
 }
@@ -111,7 +123,11 @@ func (m *master) add(layer, arc int32) {
 			entries = append(entries, highs.Entry{Row: row, Value: 1})
 		}
 	}
-	m.columnOf[layer][arc], m.columns = m.lp.Column(m.cost[arc], 0, m.upper(a), entries...), append(m.columns, column{layer, arc})
+	price := m.cost[arc]
+	for _, e := range entries {
+		price -= e.Value * m.centre[e.Row]
+	}
+	m.columnOf[layer][arc], m.columns = m.lp.Column(price, 0, m.upper(a), entries...), append(m.columns, column{layer, arc})
 }
 
 func (m *master) upper(a *network.Arc) float64 {
@@ -124,20 +140,24 @@ func (m *master) upper(a *network.Arc) float64 {
 	return float64(len(m.graph.Active) + loose)
 }
 
-// dual is a row's dual value; a row that is not in the last solution has none.
 func (m *master) dual(row int32) float64 {
-	if row == none || int(row) >= len(m.lp.Duals) {
-		return 0
+	if int(row) >= len(m.lp.Duals) { // it is newer than the last solution
+		return m.centre[row]
 	}
-	return m.lp.Duals[row]
+	return m.centre[row] + m.lp.Duals[row]
 }
 
-func (m *master) potential(layer, node int32) float64 { return m.dual(m.nodeRow[layer][node]) }
+func (m *master) potential(layer, node int32) float64 {
+	if row := m.nodeRow[layer][node]; row != none {
+		return m.dual(row)
+	}
+	return network.Money(m.guess.Potential(node))
+}
 
 // weight is an arc's cost less the dual value of the trip that it serves.
 func (m *master) weight(arc int32) float64 {
 	if trip := m.graph.Serves(&m.graph.Arcs[arc]); trip != none {
-		return m.cost[arc] - m.lp.Duals[m.coverRow[trip]]
+		return m.cost[arc] - m.dual(m.coverRow[trip])
 	}
 	return m.cost[arc]
 }

@@ -20,22 +20,30 @@ func (s *tree) search(ctx context.Context) error {
 	if _, err := s.dive(ctx, &retries); err != nil || !s.Exact {
 		return err
 	}
-	if err := s.branch(ctx, s.round(root)); err != nil {
-		return err
+	// The tree grows fast with the gap, and the optimum is mostly near the root.
+	// So assume a small gap first, and widen it while nothing is found within it.
+	bound := s.round(root)
+	for gap := max(s.grain, (s.cutoff()-bound)/64); ; gap += max(s.grain, gap/2) {
+		s.Limit = min(s.ceiling, bound+gap)
+		if err := s.branch(ctx, bound); err != nil {
+			return err
+		}
+		if err := s.report(s.unsettled); err != nil || s.Limit >= min(s.ceiling, s.Best-s.grain) {
+			return err
+		}
 	}
-	return s.report(s.unsettled)
 }
 
-// report passes on a bound. It holds for the solutions within the cutoff, and the others cost more.
+// report passes on a bound. It holds for the graph's solutions within the cutoff, and the others cost more.
 func (s *tree) report(bound cost) error {
-	if s.Bounded(min(bound, s.Best, s.Limit)) {
+	if s.Bounded(min(bound, s.cutoff()/s.grain*s.grain+s.grain, s.ceiling)) {
 		return errEnough
 	}
 	return nil
 }
 
-// visit solves the current node, and returns how to split it, or nil if it is finished.
-func (s *tree) visit(ctx context.Context, diving bool) (bound cost, f *fraction, err error) {
+// visit solves the current node, and returns the choices that split it, if it needs any.
+func (s *tree) visit(ctx context.Context, diving bool) (bound cost, choices []choice, err error) {
 	s.stats.Nodes++
 	value, err := s.generate(ctx, func(cost) error { return nil })
 	if bound = s.round(value); err != nil || bound > s.cutoff() {
@@ -43,7 +51,10 @@ func (s *tree) visit(ctx context.Context, diving bool) (bound cost, f *fraction,
 	}
 	s.eliminate(value)
 	if !s.isWhole() {
-		return bound, s.fraction(), nil
+		if choices = s.choose(s.fraction(), diving); len(choices) == 0 && !diving {
+			s.unsettled = min(s.unsettled, bound)
+		}
+		return bound, choices, nil
 	}
 	plan, price := s.solution()
 	valid, enough := s.Found(plan, price)
@@ -56,7 +67,10 @@ func (s *tree) visit(ctx context.Context, diving bool) (bound cost, f *fraction,
 	if enough {
 		return bound, nil, errEnough
 	}
-	return bound, nil, nil
+	if !valid && !diving {
+		choices = s.avoiding()
+	}
+	return bound, choices, nil
 }
 
 // branch searches the current node's whole subtree, depth first.
@@ -65,14 +79,7 @@ func (s *tree) branch(ctx context.Context, parent cost) error {
 		return nil
 	}
 	defer s.reopen(len(s.closed))
-	bound, f, err := s.visit(ctx, false)
-	if f == nil {
-		return err
-	}
-	choices := s.choose(f, false)
-	if len(choices) == 0 {
-		s.unsettled = min(s.unsettled, bound)
-	}
+	bound, choices, err := s.visit(ctx, false)
 	for _, choice := range choices {
 		undo := choice()
 		err := s.branch(ctx, bound)
@@ -80,7 +87,7 @@ func (s *tree) branch(ctx context.Context, parent cost) error {
 			return err
 		}
 	}
-	return nil
+	return err
 }
 
 // dive fixes what the solution nearly decides, until it is whole. Where that
@@ -89,11 +96,11 @@ func (s *tree) branch(ctx context.Context, parent cost) error {
 func (s *tree) dive(ctx context.Context, retries *int) (found bool, err error) {
 	defer s.reopen(len(s.closed))
 	best := s.Best
-	_, f, err := s.visit(ctx, true)
-	if f == nil {
+	_, choices, err := s.visit(ctx, true)
+	if len(choices) == 0 {
 		return s.Best < best, err
 	}
-	for k, choice := range s.choose(f, true) {
+	for k, choice := range choices {
 		if k > 0 {
 			if *retries == 0 {
 				break

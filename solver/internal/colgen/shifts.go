@@ -14,11 +14,21 @@ import (
 // Jitter is the most that the pooled master adds to an arc to break ties.
 const Jitter = network.Unit / 2000
 
+// Basis holds the columns that are not at zero, by the keys of [pooled.Solution].
+type Basis map[uint64]flow.State
+
+func (b Basis) state(key uint64) flow.State {
+	if state, ok := b[key]; ok {
+		return state
+	}
+	return flow.Empty
+}
+
 // Shifted is the optimum of the pooled relaxation with shifts.
 type Shifted struct {
 	// Tolls make the flow of the same graph as dear as this optimum.
 	Tolls []cost
-	Basis pooled.Basis
+	Basis Basis
 	// Shift holds, by slot, shifts that the optimum allows, or nearly.
 	Shift []int32
 	// Plan holds the blocks at those shifts, if the flow was whole.
@@ -35,7 +45,7 @@ type Stats struct {
 type ShiftTask struct {
 	// Basis is where to start. If nil it is the flow's, which is optimal but for
 	// the trips that the flow leaves too early.
-	Basis pooled.Basis
+	Basis Basis
 	// Near is the flow's reduced cost up to which an arc is a first column.
 	Near cost
 	// Choose asks for Shift and Plan rather than Tolls and Basis.
@@ -46,7 +56,7 @@ type ShiftTask struct {
 // later than it is left. r must have been solved with [Jitter].
 func Shifts(ctx context.Context, r *pooled.Relaxation, t ShiftTask) (result Shifted, err error) {
 	err = highs.With(ctx, func(lp *highs.Model) error {
-		s := shiftMaster{newPricer(newMaster(r.Graph, lp, 1)), slices.Repeat([]int32{none}, len(r.Graph.Trips))}
+		s := shiftMaster{newPricer(newMaster(r, lp, 1)), slices.Repeat([]int32{none}, len(r.Graph.Trips))}
 		defer func() { result.Pivots, result.Columns = lp.Pivots, len(s.columns) }()
 		s.start(r, t.Basis, t.Near)
 		if err := s.generate(ctx, &result.Stats); err != nil {
@@ -70,7 +80,7 @@ type shiftMaster struct {
 }
 
 // start takes the arcs that are basic, or within near of it, and those that lead nowhere new.
-func (s shiftMaster) start(r *pooled.Relaxation, basis pooled.Basis, near cost) {
+func (s shiftMaster) start(r *pooled.Relaxation, basis Basis, near cost) {
 	g, fromFlow := s.graph, basis == nil
 	if fromFlow {
 		basis = r.Basis()
@@ -78,13 +88,13 @@ func (s shiftMaster) start(r *pooled.Relaxation, basis pooled.Basis, near cost) 
 	status := map[flow.State]highs.Status{flow.Empty: highs.AtLower, flow.Basic: highs.Basic, flow.Full: highs.AtUpper}
 	var statuses []highs.Status
 	for _, i := range g.Active {
-		statuses = append(statuses, status[basis.State(g.Details[i].Key)])
+		statuses = append(statuses, status[basis.state(g.Details[i].Key)])
 	}
 	s.jitter = float64(Jitter)
 	s.catchUp()
 	for arc := range g.Arcs {
 		a := &g.Arcs[arc]
-		state := basis.State(g.Key(a))
+		state := basis.state(g.Key(a))
 		if fromFlow && a.Kind == network.Later {
 			state = flow.Basic
 		}
@@ -109,7 +119,7 @@ func (s shiftMaster) generate(ctx context.Context, stats *Stats) error {
 		known := len(s.cost)
 		s.catchUp()
 		s.closeUnchosen(known)
-		s.label(s.weight)
+		s.label()
 		s.addPaths()
 		if s.addArcs(); len(s.columns) == before {
 			return ctx.Err()
@@ -138,8 +148,8 @@ func (s shiftMaster) tolls() []cost {
 	return tolls
 }
 
-func (s shiftMaster) basis() pooled.Basis {
-	g, basis := s.graph, pooled.Basis{}
+func (s shiftMaster) basis() Basis {
+	g, basis := s.graph, Basis{}
 	for k, status := range s.lp.Basis() {
 		switch {
 		case status == highs.AtLower:

@@ -1,5 +1,6 @@
-// Package flow solves minimum-cost flow problems by the primal network simplex
-// method. It can start from an earlier basis, and takes new arcs and new costs
+// Package flow solves minimum-cost flow problems, by the primal network simplex
+// method. Given a flow and potentials that are nearly optimal, as after a small
+// edit, it mends them by shortest paths instead. It takes new arcs and new costs
 // between solves.
 package flow
 
@@ -39,13 +40,13 @@ type Problem struct {
 	flow     []int32
 	state    []State
 
-	// The basis is a spanning tree. It is strongly feasible: every node can send
+	// The basis, if there is one, is a spanning tree. It is strongly feasible: every node can send
 	// flow to the root along it, which rules out cycling.
 	tree      []treeNode
 	potential []int64
 	cursor    int
 
-	// Pivots counts the work done so far.
+	// Pivots counts the pivots and the shortest paths so far.
 	Pivots int
 }
 
@@ -58,11 +59,22 @@ func New(supply []int32, arcs int) *Problem {
 	}
 }
 
-// Add appends an arc. Before the first solve, its state is a hint from an
-// earlier basis, which need not be right; after it, the arc must be Empty.
-func (p *Problem) Add(tail, head, capacity int32, cost int64, state State) {
+// Add appends an arc with no flow.
+func (p *Problem) Add(tail, head, capacity int32, cost int64) {
 	p.arcs, p.capacity = append(p.arcs, arc{tail, head, cost}), append(p.capacity, capacity)
-	p.flow, p.state = append(p.flow, 0), append(p.state, state)
+	p.flow, p.state = append(p.flow, 0), append(p.state, Empty)
+}
+
+// Unknown is the potential of a node that an earlier solution did not have.
+const Unknown = math.MaxInt64
+
+// Guess starts the first solve from an earlier solution, which need not fit.
+// It takes a potential for each node, and the flow on each arc added so far.
+func (p *Problem) Guess(potentials []int64, flow func(a int) int32) {
+	p.potential = append(potentials, 0)
+	for a := range p.Arcs() {
+		p.flow[len(p.supply)+a] = max(0, min(flow(a), p.capacity[len(p.supply)+a]))
+	}
 }
 
 // Arcs is the number of arcs added.
@@ -77,14 +89,35 @@ func (p *Problem) Arc(a int) (tail, head, capacity int32, cost int64) {
 // Supply returns the nodes' supplies.
 func (p *Problem) Supply() []int32 { return p.supply }
 
-// SetCost changes an arc's cost for the next solve.
-func (p *Problem) SetCost(a int, cost int64) { p.arcs[len(p.supply)+a].cost = cost }
+// Reprice gives every arc a new cost for the next solve. If guess is not nil,
+// it turns each potential into one that should nearly suit the new costs.
+func (p *Problem) Reprice(cost func(a int) int64, guess func(potential int64) int64) {
+	if guess != nil {
+		origin := p.potential[0]
+		for v := range p.supply {
+			p.potential[v] = guess(p.potential[v] - origin)
+		}
+		p.tree = nil
+		for a := range p.state {
+			p.state[a] = Empty
+		}
+		clear(p.flow[:len(p.supply)])
+	} else if p.potential != nil {
+		p.needTree() // a basis outlives its costs, and potentials do not
+	}
+	for a := range p.Arcs() {
+		p.arcs[len(p.supply)+a].cost = cost(a)
+	}
+}
 
 // Flows returns the flow on each arc. The caller must not change it.
 func (p *Problem) Flows() []int32 { return p.flow[len(p.supply):] }
 
 // State returns an arc's place in the basis.
-func (p *Problem) State(a int) State { return p.state[len(p.supply)+a] }
+func (p *Problem) State(a int) State {
+	p.needTree()
+	return p.state[len(p.supply)+a]
+}
 
 // Potential is a node's dual value, relative to that of node 0.
 func (p *Problem) Potential(node int32) int64 { return p.potential[node] - p.potential[0] }
@@ -106,9 +139,10 @@ func (p *Problem) Cost() (total int64) {
 // Solve finds a cheapest flow, unless ctx ends first. The problem must be
 // feasible and bounded.
 func (p *Problem) Solve(ctx context.Context) error {
-	if p.tree == nil {
-		p.growTree()
+	if p.tree == nil && p.potential != nil && p.mend(ctx) {
+		return nil
 	}
+	p.needTree()
 	p.setPotentials()
 	for {
 		if p.Pivots%128 == 0 && ctx.Err() != nil {

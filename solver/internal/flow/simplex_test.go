@@ -55,7 +55,7 @@ func naive(supply []int32, arcs []testArc) (total int64) {
 	}
 }
 
-func TestMatchesNaiveFromAnyHint(t *testing.T) {
+func TestMatchesNaiveFromAnyGuess(t *testing.T) {
 	for seed := range uint64(1500) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		n := 2 + r.Int32N(14)
@@ -75,20 +75,35 @@ func TestMatchesNaiveFromAnyHint(t *testing.T) {
 		}
 		p := New(supply, 0)
 		for _, a := range arcs {
-			p.Add(a.tail, a.head, a.capacity, a.cost, State(r.IntN(3)-1))
+			p.Add(a.tail, a.head, a.capacity, a.cost)
 		}
-		for round := range 3 {
+		if seed%4 > 0 {
+			potentials := make([]int64, n)
+			for v := range potentials {
+				potentials[v] = []int64{Unknown, r.Int64N(9), r.Int64N(300)}[r.IntN(int(seed%4))]
+			}
+			p.Guess(potentials, func(int) int32 { return r.Int32N(3) })
+		}
+		for round := range 4 {
 			if err := p.Solve(t.Context()); err != nil {
 				t.Fatal(err)
 			}
 			if got, want := p.Cost(), naive(supply, arcs); got != want {
 				t.Fatalf("seed %d, round %d: cost %d, want %d", seed, round, got, want)
 			}
-			a, changed := randomArc(), r.IntN(len(arcs))
+			p.Centre(0, 50)
+			for a := int(n); a < len(p.arcs); a++ {
+				if reduced := p.reduced(a); reduced < 0 && p.flow[a] < p.capacity[a] || reduced > 0 && p.flow[a] > 0 {
+					t.Fatalf("seed %d, round %d: the centred potentials do not prove arc %d", seed, round, a)
+				}
+			}
+			a := randomArc()
 			arcs = append(arcs, a)
-			arcs[changed].cost = r.Int64N(9)
-			p.Add(a.tail, a.head, a.capacity, a.cost, Empty)
-			p.SetCost(changed, arcs[changed].cost)
+			p.Add(a.tail, a.head, a.capacity, a.cost)
+			if round > 0 {
+				arcs[r.IntN(len(arcs))].cost = r.Int64N(9)
+				p.Reprice(func(a int) int64 { return arcs[a].cost }, []func(int64) int64{nil, func(potential int64) int64 { return potential / 2 }}[round%2])
+			}
 		}
 	}
 }

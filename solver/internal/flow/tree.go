@@ -1,5 +1,7 @@
 package flow
 
+import "slices"
+
 // treeNode is a node of the basis tree. The nodes are also threaded in a ring,
 // in an order where each subtree is one stretch that starts at its top.
 type treeNode struct {
@@ -107,25 +109,31 @@ func (p *Problem) setPotentials() {
 	}
 }
 
-// growTree makes the first basis. It keeps each hinted arc that can carry what
-// the nodes under it need, and hangs the other nodes from the root.
-func (p *Problem) growTree() {
+// needTree makes a basis if there is none. It keeps each arc of the forest that
+// can carry what the nodes under it need, and hangs the other nodes from the root.
+func (p *Problem) needTree() {
+	if p.tree != nil {
+		return
+	}
 	n, root := len(p.supply), p.root()
-	p.tree, p.potential = make([]treeNode, n+1), make([]int64, n+1)
-	excess := append([]int32(nil), p.supply...)
-	for a := n; a < len(p.arcs); a++ {
-		if p.state[a] == Full && p.capacity[a] == Unlimited {
-			p.state[a] = Empty
+	p.tree = make([]treeNode, n+1)
+	order := p.forest()
+	excess := slices.Clone(p.supply)
+	for _, v := range order {
+		if node := &p.tree[v]; node.parent != root {
+			p.flow[node.arc] = 0
 		}
-		if p.state[a] == Full {
-			p.flow[a] = p.capacity[a]
+	}
+	for a := n; a < len(p.arcs); a++ {
+		if p.flow[a] < p.capacity[a] {
+			p.flow[a] = 0
+		} else if p.flow[a] > 0 {
+			p.state[a] = Full
 			excess[p.arcs[a].tail] -= p.flow[a]
 			excess[p.arcs[a].head] += p.flow[a]
 		}
 	}
-	order := p.hintedForest()
-	for k := n - 1; k >= 0; k-- {
-		v := order[k]
+	for _, v := range slices.Backward(order) {
 		node := &p.tree[v]
 		node.size++
 		amount := excess[v] * node.up
@@ -146,45 +154,47 @@ func (p *Problem) growTree() {
 	p.thread(order)
 }
 
-// hintedForest gives each node a parent along the arcs hinted as basic, and
-// returns the nodes with parents first. It clears those hints.
-func (p *Problem) hintedForest() (order []int32) {
-	n := len(p.supply)
-	start := make([]int32, n+2)
-	var hinted []int32
-	for a := n; a < len(p.arcs); a++ {
-		if p.state[a] == Basic {
-			p.state[a], hinted = Empty, append(hinted, int32(a))
-			start[p.arcs[a].tail+2]++
-			start[p.arcs[a].head+2]++
-		}
-	}
-	for v := range n {
-		start[v+2] += start[v+1]
-	}
-	incident := make([]int32, 2*len(hinted))
-	for _, a := range hinted {
-		for _, v := range [2]int32{p.arcs[a].tail, p.arcs[a].head} {
-			incident[start[v+1]] = a
-			start[v+1]++
-		}
-	}
+// forest gives each node a parent, and returns the nodes with parents first.
+// From a guess, it follows the arcs that have flow, and otherwise the cheapest
+// ways to send flow to node 0. If the guess is optimal, so is that basis.
+func (p *Problem) forest() (order []int32) {
+	n := int32(len(p.supply))
 	order = make([]int32, 0, n)
-	for first := range int32(n) {
-		if p.tree[first].up != 0 {
-			continue
+	if p.potential == nil {
+		p.potential = make([]int64, n+1)
+		for v := range n {
+			p.tree[v], order = treeNode{parent: p.root(), up: 1}, append(order, v)
 		}
-		p.tree[first] = treeNode{parent: p.root(), up: 1}
-		order = append(order, first)
-		for k := len(order) - 1; k < len(order); k++ {
-			v := order[k]
-			for _, a := range incident[start[v]:start[v+1]] {
-				child, up := p.arcs[a].tail, int32(1)
-				if child == v {
-					child, up = p.arcs[a].head, -1
-				}
-				if p.tree[child].up == 0 {
-					p.tree[child], order = treeNode{parent: v, arc: a, up: up}, append(order, child)
+		return order
+	}
+	s, placed := p.newSearch(), make([]bool, n)
+	place := func(v, parent, a int32) {
+		p.tree[v], placed[v], order = treeNode{parent: parent, arc: a, up: 1}, true, append(order, v)
+		if parent != p.root() && p.arcs[a].tail != v {
+			p.tree[v].up = -1
+		}
+	}
+	for first := range n {
+		for s.reach(first, 0, -1); len(s.queue) > 0; {
+			nearest := s.queue.pop()
+			if placed[nearest.node] {
+				continue
+			}
+			if a := s.via[nearest.node]; a < 0 {
+				place(nearest.node, p.root(), 0)
+			} else {
+				place(nearest.node, p.other(a, nearest.node), a)
+			}
+			for k := len(order) - 1; k < len(order); k++ {
+				v := order[k]
+				for _, a := range s.at(v) {
+					switch u := p.other(a, v); {
+					case placed[u]:
+					case p.flow[a] > 0 && p.flow[a] < p.capacity[a]:
+						place(u, v, a)
+					case p.residual(a, u) > 0:
+						s.reach(u, nearest.length+max(0, p.length(a, u)), a)
+					}
 				}
 			}
 		}

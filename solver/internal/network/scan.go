@@ -100,6 +100,9 @@ func (s *scanner) from(i int32, links []Link) []Link {
 			continue
 		}
 		link := Link{From: i, To: s.Active[k]}
+		if !s.prices.Free && own+d.price+roads[d.from].extra+s.steering(i, link.To) >= below {
+			continue
+		}
 		if link.Reduced = s.Reduced(&s.prices, link.From, link.To); link.Reduced >= below {
 			continue
 		}

@@ -8,6 +8,7 @@ package pooled
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/reblock/reblock/solver/internal/flow"
@@ -26,7 +27,7 @@ type Relaxation struct {
 	Rounds int
 
 	problem *flow.Problem
-	basis   Basis
+	guess   *Solution // for the first solve
 	entry   []int32 // by graph node: the flow node that arcs into it reach
 	offset  []cost  // by graph node: what waiting for a copy costs, less tolls
 	terms   Terms
@@ -41,11 +42,13 @@ type Terms struct {
 	Jitter cost
 	// vehicle, if set, is the only cost.
 	vehicle cost
+	// unit, if set, is what the last solve's potentials are likely to round to.
+	unit cost
 }
 
-// New sets the problem up. The basis may be nil, or come from any earlier graph.
-func New(g *network.Graph, basis Basis) *Relaxation {
-	r := &Relaxation{Graph: g, basis: basis, entry: make([]int32, len(g.Nodes)), offset: make([]cost, len(g.Nodes))}
+// New sets the problem up. The guess may be nil, or come from any earlier graph.
+func New(g *network.Graph, guess *Solution) *Relaxation {
+	r := &Relaxation{Graph: g, guess: guess, entry: make([]int32, len(g.Nodes)), offset: make([]cost, len(g.Nodes))}
 	supply := make([]int32, len(g.Nodes)-len(g.Copies), len(g.Nodes)+len(g.Active))
 	for node := range supply {
 		r.entry[len(g.Copies)+node] = int32(node)
@@ -59,7 +62,7 @@ func New(g *network.Graph, basis Basis) *Relaxation {
 	r.problem = flow.New(supply, len(g.Active)+len(g.Arcs)*5/4)
 	for _, i := range g.Active {
 		c, _ := g.Span(i)
-		r.problem.Add(r.exit(c), r.entry[c], flow.Unlimited, g.Unserved, basis.State(g.Details[i].Key))
+		r.problem.Add(r.exit(c), r.entry[c], flow.Unlimited, g.Unserved)
 	}
 	return r
 }
@@ -91,21 +94,21 @@ func (r *Relaxation) cost(a *network.Arc) cost {
 func (r *Relaxation) catchUp() {
 	g := r.Graph
 	for k := r.problem.Arcs() - len(g.Active); k < len(g.Arcs); k++ {
-		a, capacity, state := &g.Arcs[k], int32(flow.Unlimited), flow.Empty
-		if r.basis != nil {
-			state = r.basis.State(g.Key(a))
-		}
+		a, capacity := &g.Arcs[k], int32(flow.Unlimited)
 		switch a.Kind {
 		case network.Later: // a loop, which only keeps the arcs' numbers in step
-			r.problem.Add(0, 0, 0, 0, flow.Empty)
+			r.problem.Add(0, 0, 0, 0)
 			continue
 		case network.Vehicle:
 			capacity = max(0, g.Room.Left(int32(a.Fleet)))
 		default:
 		}
-		r.problem.Add(r.exit(a.Tail), r.entry[a.Head], capacity, r.cost(a), state)
+		r.problem.Add(r.exit(a.Tail), r.entry[a.Head], capacity, r.cost(a))
 	}
-	r.basis = nil
+	if r.guess != nil {
+		r.startFrom(r.guess)
+		r.guess = nil
+	}
 }
 
 // Solve finds the optimum over every link of the view, adding to the graph
@@ -140,9 +143,16 @@ func (r *Relaxation) reprice(terms Terms) {
 			r.offset[c] -= terms.Tolls[c]
 		}
 	}
-	for k := range r.problem.Arcs() - len(g.Active) {
-		r.problem.SetCost(len(g.Active)+k, r.cost(&g.Arcs[k]))
+	var guess func(cost) cost
+	if unit := terms.unit; unit > 0 {
+		guess = func(potential cost) cost { return cost(math.Round(float64(potential)/float64(unit))) * unit }
 	}
+	r.problem.Reprice(func(k int) cost {
+		if k < len(g.Active) {
+			return g.Unserved
+		}
+		return r.cost(&g.Arcs[k-len(g.Active)])
+	}, guess)
 }
 
 // Centre trades the basis's dual values for others, as good for the bound and
@@ -213,6 +223,9 @@ func (r *Relaxation) Worth() []cost {
 	return worth
 }
 
+// Potential is the dual value of a vehicle at a node, after it has served the node's trip.
+func (r *Relaxation) Potential(node int32) cost { return r.problem.Potential(r.exit(node)) + r.offset[node] }
+
 // Rent gives, by fleet, the dual value of room for one more vehicle.
 func (r *Relaxation) Rent() []cost {
 	rent := make([]cost, len(r.Graph.Fleets))
@@ -251,14 +264,22 @@ func (r *Relaxation) Plan() *network.Plan {
 // function that bounds the vehicles of a schedule, given its unserved trips.
 func (r *Relaxation) LeastVehicles(ctx context.Context) (func(unserved int) int, error) {
 	vehicle := max(r.Graph.CheapestVehicle()%network.Never, network.Unit) &^ 1
-	// Tolls are near a simple share of a vehicle, plus some operating cost that no longer counts.
-	tolls := make([]cost, len(r.Graph.Copies))
-	for c, toll := range r.terms.Tolls {
-		tolls[c] = (toll + vehicle/4) / (vehicle / 2) * (vehicle / 2)
+	// Tolls are mostly near a half or a whole vehicle, plus some operating cost
+	// that no longer counts. Where they are not, they are tried as they are too.
+	exact, rounded, near := r.terms.Tolls, make([]cost, len(r.Graph.Copies)), true
+	for c, toll := range exact {
+		rounded[c] = (toll + vehicle/4) / (vehicle / 2) * (vehicle / 2)
+		near = near && max(toll-rounded[c], rounded[c]-toll) < vehicle/16
 	}
-	if err := r.Solve(ctx, Terms{Tolls: tolls, vehicle: vehicle}); err != nil {
-		return nil, err
+	var value cost
+	for _, terms := range []Terms{{Tolls: rounded, vehicle: vehicle, unit: vehicle}, {Tolls: exact, vehicle: vehicle}} {
+		if err := r.Solve(ctx, terms); err != nil {
+			return nil, err
+		}
+		if value = max(value, r.Value()); near {
+			break
+		}
 	}
-	value, penalty := r.Value(), r.Graph.Unserved
+	penalty := r.Graph.Unserved
 	return func(unserved int) int { return int(max(0, value-cost(unserved)*penalty+vehicle-1) / vehicle) }, nil
 }

@@ -20,17 +20,17 @@ func (s *state) assignFleets(ctx context.Context) {
 	p := flow.New(supply, int(blocks*(fleets+1)))
 	for b := range blocks {
 		for f := range fleets {
-			p.Add(b, blocks+f, 1, s.total[b*fleets+f], flow.Empty)
+			p.Add(b, blocks+f, 1, s.total[b*fleets+f])
 		}
 	}
 	for b := range blocks {
-		p.Add(b, sink, 1, s.Unserved*cost(len(s.blocks[b].Trips)), flow.Empty)
+		p.Add(b, sink, 1, s.Unserved*cost(len(s.blocks[b].Trips)))
 	}
 	for f, fleet := range s.Fleets {
-		p.Add(blocks+int32(f), firstDepot+fleet.Depot, max(0, s.Room.Fleet[f]), 0, flow.Empty)
+		p.Add(blocks+int32(f), firstDepot+fleet.Depot, max(0, s.Room.Fleet[f]), 0)
 	}
 	for d, room := range s.Room.Depot {
-		p.Add(firstDepot+int32(d), sink, max(0, room), 0, flow.Empty)
+		p.Add(firstDepot+int32(d), sink, max(0, room), 0)
 	}
 	if p.Solve(ctx) != nil {
 		return

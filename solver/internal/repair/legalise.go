@@ -37,7 +37,7 @@ func Legalise(ctx context.Context, v *network.View, p *network.Plan) {
 	homes := p.Homes()
 	for _, i := range v.Active {
 		if homes[i] == none && v.Details[i].Previous == none {
-			l.insert(l.required(i), ctx.Err() != nil)
+			l.place(i, ctx.Err() != nil)
 		}
 	}
 	for _, b := range p.Blocks {
@@ -111,8 +111,8 @@ func (l *legaliser) required(first int32) []int32 {
 	}
 	if !holds {
 		for k, j := range chain {
-			for _, l.shift[j] = range l.Details[j].Shifts {
-				if k == 0 || l.direct(chain[k-1], j) < never {
+			for c, end := l.Span(j); c < end; c++ {
+				if l.shift[j] = l.Copies[c].Shift; k == 0 || l.direct(chain[k-1], j) < never {
 					break
 				}
 			}
@@ -121,8 +121,24 @@ func (l *legaliser) required(first int32) []int32 {
 	return chain
 }
 
-// insert puts a chain of trips where it costs least, if it fits anywhere.
-func (l *legaliser) insert(chain []int32, hurry bool) {
+// place inserts a trip and those that must follow it. Where it fits nowhere at
+// its present time, it tries the others that the view allows.
+func (l *legaliser) place(trip int32, hurry bool) {
+	chain := l.required(trip)
+	if l.insert(chain, hurry) || hurry {
+		return
+	}
+	present := l.shift[trip]
+	for c, end := l.Span(trip); c < end; c++ {
+		if l.shift[trip] = l.Copies[c].Shift; l.shift[trip] != present && l.insert(chain, false) {
+			return
+		}
+	}
+	l.shift[trip] = present
+}
+
+// insert puts a chain of trips where it costs least, and reports whether it fits anywhere.
+func (l *legaliser) insert(chain []int32, hurry bool) bool {
 	fleet, least := l.bestFleet(chain)
 	blocks := l.plan.Blocks
 	tries := len(blocks)
@@ -151,6 +167,7 @@ func (l *legaliser) insert(chain []int32, hurry bool) {
 	} else if fleet != none {
 		l.open(network.Block{Fleet: fleet, Trips: chain})
 	}
+	return best != none || fleet != none
 }
 
 // placeFor is where a trip belongs among others, by time.
