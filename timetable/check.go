@@ -18,8 +18,9 @@ func Check(t *Timetable, s *Schedule) (Figures, error) {
 }
 
 // Check is [Check] for a timetable that is already indexed.
-func (x *Index) Check(s *Schedule) (Figures, error) {
-	c := newChecker(x)
+func (x *Index) Check(s *Schedule) (Figures, error) { return newChecker(x).schedule(s) }
+
+func (c *checker) schedule(s *Schedule) (Figures, error) {
 	runs := s.Runs()
 	ids := make(map[string]bool, len(runs))
 	for i, run := range runs {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 	"golang.org/x/text/encoding/unicode"
@@ -90,6 +91,9 @@ func decode(data []byte, into any, strict bool) (problems Problems, complete boo
 	offset, cause := d.tokens.InputOffset(), d.stopped
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](cause); ok {
 		offset, cause = syntax.ByteOffset, syntax.Err
+	}
+	if !utf8.Valid(data) {
+		cause = fmt.Errorf("%w: save the file as UTF-8", cause)
 	}
 	read := data[:min(int(offset), len(data))]
 	place := fmt.Sprintf("line %d, column %d", bytes.Count(read, []byte("\n"))+1, len(read)-bytes.LastIndexByte(read, '\n'))

@@ -1,16 +1,20 @@
 package timetable
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Assemble turns runs into a priced schedule, with no bound. It fails with a
 // [Problems] if they break a rule.
 func (x *Index) Assemble(runs []Run, unassigned []Unassigned) (*Schedule, error) {
 	c := newChecker(x)
 	for i, run := range runs {
-		c.run(item{"blocks", i, run.ID}, run)
-	}
-	if len(c.problems) > 0 {
-		return nil, c.problems
+		unknown := func(v Visit) bool { return x.Trip(v.Trip) == nil }
+		if len(run.Trips) == 0 || x.Depot(run.Depot) == nil || slices.ContainsFunc(run.Trips, unknown) {
+			c.run(item{"blocks", i, run.ID}, run) // it cannot be laid out, and this says why
+			return nil, c.problems
+		}
 	}
 	s := &Schedule{Timetable: x.timetable.ID, Status: Feasible, Blocks: make([]Block, len(runs)), Unassigned: []Unassigned{}}
 	if len(unassigned) > 0 {
@@ -20,14 +24,14 @@ func (x *Index) Assemble(runs []Run, unassigned []Unassigned) (*Schedule, error)
 		s.Blocks[i] = Block{ID: run.ID, Depot: run.Depot, VehicleType: run.VehicleType, Legs: x.layOut(run)}
 	}
 	var err error
-	if s.Figures, err = x.Check(s); err != nil {
+	if s.Figures, err = c.schedule(s); err != nil {
 		return nil, err
 	}
 	x.explainShifts(s, c)
 	return s, nil
 }
 
-// layOut gives a sound run its legs. A vehicle leaves its depot as late as it
+// layOut gives a run its legs. A vehicle leaves its depot as late as it
 // can, and drives on as soon as a trip ends.
 func (x *Index) layOut(run Run) []Leg {
 	garage := x.Depot(run.Depot).Place

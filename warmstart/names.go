@@ -12,9 +12,15 @@ import (
 
 // name gives each block the id of the published block that it shares most trips
 // with, or else one that was never used. A locked block has its lock's id.
-func name(s, published *timetable.Schedule, locks []timetable.Run) {
-	if published == nil {
-		published = &timetable.Schedule{}
+//
+// Latest is published, or an interim schedule that has followed it. Its ids are
+// the ones that may be used, and those that published had too come first.
+func name(s, published, latest *timetable.Schedule, locks []timetable.Run) {
+	published, latest = cmp.Or(published, &timetable.Schedule{}), cmp.Or(latest, &timetable.Schedule{})
+	live := map[string]bool{}
+	for _, b := range latest.Blocks {
+		// A slash would make a block's key on the topics ambiguous. Only an agency's id can have one.
+		live[b.ID] = b.ID != "" && !strings.Contains(b.ID, "/")
 	}
 	taken := map[string]bool{}
 	for _, lock := range locks {
@@ -24,19 +30,19 @@ func name(s, published *timetable.Schedule, locks []timetable.Run) {
 	for b := range s.Blocks {
 		named[b] = taken[s.Blocks[b].ID]
 	}
-	for _, o := range overlaps(s, published) {
-		// A slash would make a block's key on the topics ambiguous. Only an agency's id can have one.
-		if id := published.Blocks[o.before].ID; !named[o.after] && !taken[id] && id != "" && !strings.Contains(id, "/") {
-			s.Blocks[o.after].ID, named[o.after], taken[id] = id, true, true
+	for _, before := range slices.Compact([]*timetable.Schedule{published, latest}) {
+		for _, o := range overlaps(s, before) {
+			if id := before.Blocks[o.before].ID; !named[o.after] && !taken[id] && live[id] {
+				s.Blocks[o.after].ID, named[o.after], taken[id] = id, true, true
+			}
 		}
 	}
-	for _, b := range published.Blocks {
-		taken[b.ID] = true
-	}
 	// Ids that came from elsewhere are counted too, so that none comes back once it has gone.
-	s.BlocksIssued = published.BlocksIssued
-	for id := range taken {
-		s.BlocksIssued = max(s.BlocksIssued, numberOf(id))
+	s.BlocksIssued = latest.BlocksIssued
+	for _, ids := range []map[string]bool{live, taken} {
+		for id := range ids {
+			s.BlocksIssued = max(s.BlocksIssued, numberOf(id))
+		}
 	}
 	for b := range s.Blocks {
 		if !named[b] {

@@ -77,7 +77,7 @@ func (s *State) Resolve(ctx context.Context, r Request) (*timetable.Schedule, er
 		}
 		naming.Lock()
 		defer naming.Unlock()
-		name(schedule, latest, r.Timetable.Locks)
+		name(schedule, r.Published, latest, r.Timetable.Locks)
 		latest, schedule.Effect = schedule, timetable.Compare(r.Published, schedule)
 		schedule.Effect.Seconds = time.Since(started).Round(time.Microsecond).Seconds()
 		return schedule, nil

@@ -7,7 +7,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/reblock/reblock/solver/internal/flow"
+	"github.com/reblock/reblock/solver/internal/highs"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/pooled"
 )
@@ -17,7 +17,7 @@ const header = "reblock warm state 1\n"
 
 // Encode writes a memory, with the trip ids of the slots that it refers to, and a checksum.
 func Encode(ids []string, m *Memory) []byte {
-	b := append(make([]byte, 0, m.Size()/3+16*len(ids)), header...)
+	b := append(make([]byte, 0, m.Size()/4+16*len(ids)), header...)
 	number := func(n int64) { b = binary.AppendVarint(b, n) }
 	number(int64(len(ids)))
 	for _, id := range ids {
@@ -40,10 +40,10 @@ func Encode(ids []string, m *Memory) []byte {
 	return binary.LittleEndian.AppendUint64(b, xxhash.Sum64(b))
 }
 
-func appendTable[T ~int8 | ~int64](b []byte, table map[uint64]T) []byte {
-	b = binary.AppendVarint(b, int64(len(table)))
-	for key, value := range table {
-		b = binary.AppendVarint(binary.LittleEndian.AppendUint64(b, key), int64(value))
+func appendTable(b []byte, table *network.Table) []byte {
+	b = binary.AppendVarint(b, int64(table.Len()))
+	for key, value := range table.All() {
+		b = binary.AppendVarint(binary.LittleEndian.AppendUint64(b, key), value)
 	}
 	return b
 }
@@ -66,12 +66,12 @@ func Decode(data []byte) (ids []string, m *Memory, err error) {
 		for range d.count() {
 			start.Pool = append(start.Pool, network.Link{From: slot(), To: slot(), Age: uint8(d.within(0, 255))})
 		}
-		solution := pooled.Solution{Flows: readTable[cost](&d, 0, int64(len(ids))), Potentials: readTable[cost](&d, -1<<60, 1<<60)}
+		solution := pooled.Solution{Flows: d.table(0, int64(len(ids))), Potentials: d.table(-1<<60, 1<<60)}
 		if solution.Potentials != nil {
 			start.Solution = &solution
 		}
 	}
-	m.Master, m.Tolls = readTable(&d, flow.Full, flow.Basic), readTable(&d, 0, network.Never)
+	m.Master, m.Tolls = d.table(int64(highs.Basic), int64(highs.AtUpper)), d.table(0, network.Never)
 	m.Slack, m.Unserved = d.within(-network.Unit, 1<<62), int(d.within(0, int64(len(ids))))
 	if d.broken || len(d.rest) > 0 {
 		return nil, nil, errors.New("warm state: damaged")
@@ -105,15 +105,15 @@ func (d *decoder) within(low, high int64) int64 {
 
 func (d *decoder) count() int { return int(d.within(0, int64(len(d.rest)))) }
 
-func readTable[T ~int8 | ~int64](d *decoder, low, high T) map[uint64]T {
+func (d *decoder) table(low, high int64) *network.Table {
 	n := d.count()
 	if n == 0 {
 		return nil
 	}
-	table := make(map[uint64]T, n)
+	table := network.NewTable(n)
 	for range n {
 		key := binary.LittleEndian.Uint64(d.take(8))
-		table[key] = T(d.within(int64(low), int64(high)))
+		table.Set(key, d.within(low, high))
 	}
 	return table
 }

@@ -21,8 +21,8 @@ type homing struct {
 
 // atFixedTimes goes from the solved relaxation of a view without a choice of shifts to its best plan.
 func (s *search) atFixedTimes(r *pooled.Relaxation) {
-	rounds := 4
-	if s.Exact && len(s.view.Active)*len(s.net.Fleets) <= largestMaster {
+	rounds := max(1, min(4, 40_000/len(s.view.Active))) // a round's work grows faster than the trips
+	if s.net.LimitsLines() || s.Exact && len(s.view.Active)*len(s.net.Fleets) <= largestMaster {
 		rounds = 1
 	}
 	h := s.bringHome(r, rounds)
@@ -37,8 +37,10 @@ func (s *search) atFixedTimes(r *pooled.Relaxation) {
 	}
 }
 
-// extraVehicle reports whether the gap is wide enough to hide one.
-func (s *search) extraVehicle() bool { return s.gap() > s.net.CheapestVehicle()/2 }
+// extraVehicle reports whether the best plan has more vehicles than are proven to be needed.
+func (s *search) extraVehicle() bool {
+	return s.vehicles != nil && len(s.best.Blocks) > s.vehicles(s.score.Unserved)
+}
 
 // bringHome turns the relaxation's blocks into valid ones. It returns nil if the search is done.
 func (s *search) bringHome(r *pooled.Relaxation, rounds int) *homing {
@@ -100,19 +102,19 @@ func (h *homing) attempt(round, variant int) *network.Plan {
 	seed := uint64(2*round + variant)
 	effort := share.Effort{Temperature: h.step * cost(2-variant) * 2 / 3, Sweeps: 6 + 6*round, Seed: seed}
 	homes := share.Homes(h.ctx, h.relaxation.Graph, h.relaxation.Reduced, effort)
-	r, err := h.steered(homes, 6*h.step, h.start)
+	r, err := h.relaxMixed(h.leaning(homes, 6*h.step), h.start, pooled.Terms{})
 	if err != nil {
 		return nil
 	}
 	cooling := repair.Cooling{Tries: (50 + 100*round) * len(h.view.Active), Hot: h.step / 4, Cold: h.step / 16, Seed: seed}
-	return h.settle(repair.Anneal(h.ctx, h.view, r.Plan(), h.guide, cooling), Start{h.start.Pool, r.Solution()})
+	return h.settle(repair.Anneal(h.ctx, h.view, r.Plan(), h.guide, cooling), Start{Pool: h.start.Pool, Solution: r.Solution()})
 }
 
-// steered solves the view's relaxation with a price on leaving the given fleets.
-func (s *search) steered(homes []int32, stray cost, start Start) (*pooled.Relaxation, error) {
+// leaning is the search's view with a price on leaving the given fleets.
+func (s *search) leaning(homes []int32, stray cost) *network.View {
 	v := *s.view
 	v.Home, v.Stray = homes, stray
-	return s.relaxMixed(&v, start, pooled.Terms{})
+	return &v
 }
 
 // settle keeps each trip's fleet and finds each fleet's best blocks, by a flow.
@@ -120,7 +122,7 @@ func (s *search) steered(homes []int32, stray cost, start Start) (*pooled.Relaxa
 // them the blocks are only made valid.
 func (s *search) settle(p *network.Plan, start Start) *network.Plan {
 	if !s.net.LimitsLines() {
-		if r, err := s.steered(p.Homes(), s.net.Unserved, start.with(p.Links())); err == nil {
+		if r, err := s.relaxMixed(s.leaning(p.Homes(), s.net.Unserved), start.with(p.Links()), pooled.Terms{}); err == nil {
 			p = r.Plan()
 		}
 	}

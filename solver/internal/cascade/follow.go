@@ -61,38 +61,25 @@ func (s *search) follow(memory *Memory, past Past) error {
 	if len(past.Changed) <= 64 { // more are found faster by pricing
 		fresh = s.view.Around(past.Changed)
 	}
-	f := follower{search: s, memory: memory, fresh: fresh, first: memory.Bound}
+	f := follower{search: s, memory: memory, fresh: fresh}
 
-	// Where mending the blocks one by one took another vehicle, a flow is sure to be needed.
-	var mended *network.Plan
-	needsFlow := len(s.best.Blocks) > len(past.Published.Blocks) || s.score.Unserved > memory.Unserved
 	var bound *pooled.Relaxation
-	var value cost
-	var vehicles func(int) int
+	var mended *network.Plan
 	var err error
+	local := s.best
 	parallel.Do(func() {
-		if bound, err = s.relax(s.view, memory.Bound.with(fresh), pooled.Terms{Tolls: memory.tolls(s.view)}); err == nil {
-			value, memory.Bound = bound.Value(), remember(bound)
-			vehicles, err = bound.LeastVehicles(s.ctx)
+		if bound, err = s.relax(s.view, memory.Bound.with(fresh).or(local), pooled.Terms{Tolls: memory.tolls(s.view)}); err == nil {
+			parallel.Do(func() { memory.Bound = remember(bound) }, func() { s.takeBounds(bound) })
 		}
-	}, func() {
-		if needsFlow {
-			mended = f.mend(past.Published)
-		}
-	})
+	}, func() { mended = f.mend(past.Published, local, len(past.Published.Blocks)) })
 	if err != nil {
 		return err
-	}
-	s.vehicles = vehicles
-	s.raise(value)
-	if !needsFlow && !s.done() {
-		mended = f.mend(past.Published)
 	}
 	if mended != nil {
 		s.offer(mended)
 	}
 	f.tidyShifts()
-	for _, step := range []func(){func() { f.refreshTolls(bound) }, f.shiftForVehicle, func() { f.rehome(0.5) }, func() { f.rehome(0) }} {
+	for _, step := range []func(){f.mendInFull, func() { f.refreshTolls(bound) }, f.shiftForVehicle, func() { f.rehome(0.5) }, func() { f.rehome(0) }} {
 		if s.done() {
 			return s.ctx.Err()
 		}
@@ -110,8 +97,6 @@ type follower struct {
 	*search
 	memory *Memory
 	fresh  []network.Link
-	// first starts the repair until it has a solution of its own.
-	first Start
 }
 
 // sticky returns a search at fixed shifts in which a change costs at least some
@@ -129,12 +114,17 @@ func (f *follower) dearStray() cost { return max(40*f.step, f.net.CheapestVehicl
 
 // mend finds the best blocks at a plan's shifts, with a price on new links and
 // on leaving the plan's fleets. It returns a valid plan, or nil if cancelled.
-func (f *follower) mend(from *network.Plan) *network.Plan {
-	sub, start := f.sticky(from.Shift, 1), f.memory.Fixed
-	if start.Solution == nil {
-		start = f.first
+// The second plan, if not nil, is a valid one at those shifts, to start from.
+// It looks beyond the pool if that gives more than so many vehicles.
+func (f *follower) mend(from, valid *network.Plan, vehicles int) *network.Plan {
+	sub := f.sticky(from.Shift, 0.5)
+	v := sub.leaning(from.Homes(), f.dearStray())
+	// The pool seldom lacks a link that matters, unless a vehicle is at stake.
+	start := f.memory.Fixed.with(append(from.Links(), f.fresh...)).or(valid)
+	r, err := sub.relaxMixed(v, start, pooled.Terms{Trust: start.Solution != nil})
+	if err == nil && r.Vehicles() > vehicles {
+		err = r.Solve(f.ctx, pooled.Terms{})
 	}
-	r, err := sub.steered(from.Homes(), f.dearStray(), start.with(append(from.Links(), f.fresh...)))
 	if err != nil {
 		return nil
 	}
@@ -158,6 +148,13 @@ func (f *follower) mend(from *network.Plan) *network.Plan {
 	return sub.settle(p, f.memory.Fixed)
 }
 
+// mendInFull prices every link, in case the pool lacked one.
+func (f *follower) mendInFull() {
+	if p := f.mend(f.best, f.best, 0); p != nil {
+		f.offer(p)
+	}
+}
+
 // tidyShifts takes back the shifts that the edit has left without a purpose.
 func (f *follower) tidyShifts() {
 	if f.view.Flexible() {
@@ -172,8 +169,7 @@ func (f *follower) refreshTolls(bound *pooled.Relaxation) {
 	}
 	r, err := f.shiftedBound(f.memory, bound)
 	if f.survive("the bound with shifts", err) {
-		f.raise(r.Value())
-		f.boundVehicles(r)
+		f.takeBounds(r)
 	}
 }
 
@@ -191,7 +187,7 @@ func (f *follower) shiftForVehicle() {
 	}
 	from := f.best.Clone()
 	from.Shift = shift
-	if p := f.mend(from); p != nil {
+	if p := f.mend(from, nil, 0); p != nil {
 		f.offerRetimed(p)
 	}
 }

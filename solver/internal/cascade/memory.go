@@ -1,7 +1,6 @@
 package cascade
 
 import (
-	"github.com/reblock/reblock/solver/internal/colgen"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/pooled"
 )
@@ -14,8 +13,7 @@ type Memory struct {
 	// those that repair the published blocks, at their shifts and with any.
 	Bound, Fixed, Moving Start
 	// Tolls are the pooled master's dual values by node key, and Master is its basis.
-	Tolls  map[uint64]cost
-	Master colgen.Basis
+	Tolls, Master *network.Table
 	// Slack is the gap at which the last search that went all the way ended, and
 	// Unserved the trips that the last search left out.
 	Slack    cost
@@ -26,9 +24,11 @@ type Memory struct {
 type Start struct {
 	Pool  []network.Link
 	Solution *pooled.Solution
+	// plan stands in for a missing Solution. It is valid, and is never stored.
+	plan *network.Plan
 }
 
-func remember(r *pooled.Relaxation) Start { return Start{r.Pool(), r.Solution()} }
+func remember(r *pooled.Relaxation) Start { return Start{Pool: r.Pool(), Solution: r.Solution()} }
 
 // with returns the start with more links in its pool.
 func (s Start) with(links []network.Link) Start {
@@ -38,22 +38,28 @@ func (s Start) with(links []network.Link) Start {
 	return s
 }
 
+// or returns the start with a plan to fall back on.
+func (s Start) or(p *network.Plan) Start {
+	s.plan = p
+	return s
+}
+
 func (m *Memory) tolls(g *network.View) []cost {
-	if len(m.Tolls) == 0 {
+	if m.Tolls == nil {
 		return nil
 	}
 	tolls := make([]cost, len(g.Copies))
 	for c := range tolls {
-		tolls[c] = m.Tolls[g.CopyKey(int32(c))]
+		tolls[c] = m.Tolls.Get(g.CopyKey(int32(c)), 0)
 	}
 	return tolls
 }
 
 func (m *Memory) keepTolls(v *network.View, tolls []cost) {
-	m.Tolls = map[uint64]cost{}
+	m.Tolls = network.NewTable(len(tolls))
 	for c, toll := range tolls {
 		if toll > 0 {
-			m.Tolls[v.CopyKey(int32(c))] = toll
+			m.Tolls.Set(v.CopyKey(int32(c)), toll)
 		}
 	}
 }
@@ -63,11 +69,11 @@ func (m *Memory) Starts() []*Start { return []*Start{&m.Bound, &m.Fixed, &m.Movi
 
 // Size estimates the bytes that the memory holds.
 func (m *Memory) Size() int {
-	const link, entry = 24, 32
-	size := entry * (len(m.Tolls) + len(m.Master))
+	const link, entry = 24, 48
+	size := entry * (m.Tolls.Len() + m.Master.Len())
 	for _, start := range m.Starts() {
 		if size += link * cap(start.Pool); start.Solution != nil {
-			size += entry * (len(start.Solution.Flows) + len(start.Solution.Potentials))
+			size += entry * (start.Solution.Flows.Len() + start.Solution.Potentials.Len())
 		}
 	}
 	return size

@@ -15,19 +15,34 @@ import (
 func (h *homing) keepToLines() {
 	span := h.span("line limit")
 	defer span.End()
-	for round := 0; round < 4 && !h.done(); round++ {
+	for round, idle := 0, 0; round < 6 && idle < 2 && !h.done(); round++ {
 		var plans [2]*network.Plan
 		parallel.Each(len(plans), func(k int) {
-			// The relaxation's blocks have the fewest vehicles, and break the limit. The best plan is the reverse.
-			from := []*network.Plan{h.relaxation.Plan(), h.best}[k]
-			tries := min(1000*len(h.view.Active), 3_000_000) << round
-			plans[k] = h.settle(repair.Anneal(h.ctx, h.view, from, h.guide,
-				repair.Cooling{Tries: tries, Hot: h.step * 2, Cold: h.step / 8, Seed: uint64(round)}), Start{})
+			from := h.best
+			if k == 0 || round == 0 {
+				// With a price on changing line, the flow has as few vehicles and breaks the limit less.
+				v := h.leaning(h.best.Homes(), h.step)
+				v.Mixing = h.step * []cost{4, 16, 64}[(round+k)%3]
+				r, err := h.relaxMixed(v, h.start, pooled.Terms{})
+				if err != nil {
+					return
+				}
+				from = r.Plan()
+			}
+			cooling := repair.Cooling{Tries: min(400*len(h.view.Active), 2_000_000), Hot: 2 * h.step, Cold: h.step / 4, Seed: uint64(round)}
+			if h.extraVehicle() && round > 0 { // hot enough to give up much operating cost for one
+				cooling.Tries, cooling.Hot = 3*cooling.Tries, max(cooling.Hot, h.net.CheapestVehicle()/10)
+			}
+			plans[k] = h.settle(repair.Anneal(h.ctx, h.view, from, h.guide, cooling), Start{})
 		})
 		before := h.score
-		h.offer(plans[0])
-		if h.offer(plans[1]); !h.paid(before) {
-			break
+		for _, p := range plans {
+			if p != nil {
+				h.offer(p)
+			}
+		}
+		if !h.paid(before) {
+			idle++
 		}
 	}
 	if len(h.view.Active) <= partTrips && !h.done() && h.hasHiGHS(wholeBlocksLeftOut) {

@@ -7,6 +7,7 @@ import (
 	"github.com/reblock/reblock/solver/internal/colgen"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/pooled"
+	"github.com/reblock/reblock/solver/internal/repair"
 )
 
 // span opens a span for one step. Steps repeat a bounded number of times, and
@@ -30,21 +31,31 @@ func (s *search) relax(v *network.View, start Start, terms pooled.Terms) (*poole
 	if err != nil {
 		return nil, err
 	}
-	return s.price(g, start.Solution, terms)
+	return s.price(pooled.New(g, start.Solution), terms)
 }
 
 func (s *search) relaxMixed(v *network.View, start Start, terms pooled.Terms) (*pooled.Relaxation, error) {
 	if len(start.Pool) == 0 {
-		const perTrip = 6
-		start.Pool = v.Cheapest(s.ctx, perTrip)
+		start.Pool = v.Cheapest(s.ctx, pooled.FirstLinks)
 	}
-	return s.price(v.Mixed(start.Pool), start.Solution, terms)
+	if start.Solution != nil {
+		return s.price(pooled.New(v.Mixed(start.Pool), start.Solution), terms)
+	}
+	if start.plan == nil {
+		start.plan = repair.Greedy(s.ctx, v)
+	}
+	if err := s.ctx.Err(); err != nil {
+		return nil, err
+	}
+	r := pooled.New(v.Mixed(start.plan.Links(), start.Pool), nil)
+	r.StartFromPlan(start.plan)
+	return s.price(r, terms)
 }
 
-func (s *search) price(g *network.Graph, guess *pooled.Solution, terms pooled.Terms) (*pooled.Relaxation, error) {
+func (s *search) price(r *pooled.Relaxation, terms pooled.Terms) (*pooled.Relaxation, error) {
+	g := r.Graph
 	span, reused := s.span("pricing"), len(g.Links)
 	defer span.End()
-	r := pooled.New(g, guess)
 	err := r.Solve(s.ctx, terms)
 	span.SetAttributes(
 		attribute.Int("trips", len(g.Active)), attribute.Int("arcs", len(g.Arcs)), attribute.Int("columns_reused", reused),
@@ -52,9 +63,10 @@ func (s *search) price(g *network.Graph, guess *pooled.Solution, terms pooled.Te
 	return r, err
 }
 
-// boundVehicles uses a solved relaxation of the search's view up.
-func (s *search) boundVehicles(r *pooled.Relaxation) {
+// takeBounds takes both bounds from a solved relaxation of the search's view.
+func (s *search) takeBounds(r *pooled.Relaxation) {
 	if bound, err := r.LeastVehicles(s.ctx); err == nil {
 		s.vehicles = bound
 	}
+	s.raise(r.Value())
 }

@@ -101,17 +101,14 @@ func stepOf(n *network.Network) cost {
 // Solve searches from nothing. It returns a valid plan even if ctx has ended.
 func Solve(ctx context.Context, n *network.Network, c Config, memory *Memory) (Result, error) {
 	s := newSearch(ctx, n, c)
-	err := s.cold(memory)
-	return s.finish(memory, err)
+	s.offer(repair.Greedy(ctx, s.view))
+	return s.finish(memory, s.cold(memory))
 }
 
-// finish makes sure of a plan, and tells a stop from a failure.
+// finish tells a stop from a failure.
 func (s *search) finish(memory *Memory, err error) (Result, error) {
 	if err != nil && s.ctx.Err() == nil {
 		return Result{}, err
-	}
-	if s.best == nil {
-		s.offerLegal(s.net.NewPlan())
 	}
 	if s.ctx.Err() == nil && s.slack == 0 {
 		memory.Slack = s.cheapest - s.lowerBound()
@@ -219,13 +216,12 @@ func (s *search) cold(memory *Memory) error {
 	case s.view.Flexible():
 		return s.withShifts(memory)
 	}
-	r, err := s.relax(s.view, memory.Bound, pooled.Terms{})
+	r, err := s.relax(s.view, memory.Bound.or(s.best), pooled.Terms{})
 	if err != nil {
 		return err
 	}
-	s.raise(r.Value())
+	s.takeBounds(r)
 	memory.Bound = remember(r)
 	s.atFixedTimes(r)
-	s.boundVehicles(r)
 	return s.ctx.Err()
 }

@@ -16,13 +16,12 @@ const shiftsLeftOut = "no departure was shifted to save a vehicle"
 func (s *search) withShifts(memory *Memory) error {
 	planned := s.net.NewPlan().Shift
 	if !s.hasHiGHS(shiftsLeftOut) {
-		r, err := s.relax(s.view, memory.Bound, pooled.Terms{})
+		r, err := s.relax(s.view, memory.Bound.or(s.best), pooled.Terms{})
 		if err != nil {
 			return err
 		}
-		s.raise(r.Value())
+		s.takeBounds(r)
 		memory.Bound = remember(r)
-		s.boundVehicles(r)
 		return s.plannedTimes(planned)
 	}
 	var bound *pooled.Relaxation
@@ -35,7 +34,7 @@ func (s *search) withShifts(memory *Memory) error {
 		return boundErr
 	}
 	s.survive("the bound with shifts", boundErr)
-	s.raise(bound.Value())
+	s.takeBounds(bound)
 	if s.survive("the choice of shifts", shiftErr) {
 		s.feedBack(shift, memory)
 	}
@@ -51,7 +50,6 @@ func (s *search) withShifts(memory *Memory) error {
 		}
 		s.closeGap(bound)
 	}
-	s.boundVehicles(bound)
 	return s.ctx.Err()
 }
 
@@ -63,7 +61,7 @@ func (s *search) shiftedBound(memory *Memory, r *pooled.Relaxation) (_ *pooled.R
 		terms.Tolls = memory.tolls(s.view)
 	}
 	if r == nil {
-		r, err = s.relax(s.view, memory.Bound, terms)
+		r, err = s.relax(s.view, memory.Bound.or(s.best), terms)
 	} else {
 		err = r.Solve(s.ctx, terms)
 	}
@@ -96,7 +94,7 @@ func (s *search) priced(others []int32, share float64) *network.View {
 
 // chooseShifts returns the shifts of a view's pooled optimum.
 func (s *search) chooseShifts(v *network.View, start *Start) ([]int32, error) {
-	r, err := s.relaxMixed(v, *start, pooled.Terms{Jitter: colgen.Jitter})
+	r, err := s.relaxMixed(v, start.or(s.best), pooled.Terms{Jitter: colgen.Jitter})
 	if err != nil {
 		return nil, err
 	}
@@ -123,13 +121,10 @@ func (s *search) plannedTimes(planned []int32) error {
 	if err != nil {
 		return err
 	}
-	if s.best != nil && s.score.Unserved == 0 && s.score.Objective <= r.Value()+sub.floor[0] {
+	if s.score.Unserved == 0 && s.score.Objective <= r.Value()+sub.floor[0] {
 		return nil
 	}
-	if s.best == nil {
-		sub.Report = func(r Result) { s.offer(r.Plan) }
-	}
-	sub.raise(r.Value())
+	sub.takeBounds(r)
 	sub.atFixedTimes(r)
 	s.offerRetimed(sub.best)
 	return s.ctx.Err()
@@ -145,7 +140,7 @@ func (s *search) feedBack(shift []int32, memory *Memory) {
 	var seen [][]int32
 	idle := 0
 	for round := 0; ; round++ {
-		before, first := s.score, s.best == nil
+		before := s.score
 		if !slices.ContainsFunc(seen, func(other []int32) bool { return slices.Equal(other, shift) }) {
 			seen = append(seen, shift)
 			s.blocksAt(shift, memory)
@@ -153,7 +148,7 @@ func (s *search) feedBack(shift []int32, memory *Memory) {
 		if s.done() || !s.moveWithinFleets(shares[round], memory) || s.done() {
 			return
 		}
-		if !first && !s.paid(before) {
+		if round > 0 && !s.paid(before) {
 			idle++
 		}
 		if idle == len(shares)/2 || round+1 == len(shares) {
@@ -175,10 +170,7 @@ func (s *search) blocksAt(shift []int32, memory *Memory) {
 		return
 	}
 	memory.Fixed = remember(r)
-	if s.best == nil {
-		sub.Report = func(r Result) { s.offer(r.Plan) }
-	}
-	sub.raise(r.Value())
+	sub.takeBounds(r)
 	if h := sub.bringHome(r, 2); h != nil && s.net.LimitsLines() {
 		h.keepToLines()
 	}
@@ -200,7 +192,7 @@ func (s *search) moveWithinFleets(share float64, memory *Memory) (ok bool) {
 	}
 	sub, p := s.at(shift), s.best.Clone()
 	sub.view.Habit, p.Shift = s.habit, shift
-	s.offerRetimed(sub.settle(p, Start{start.Pool, memory.Fixed.Solution}))
+	s.offerRetimed(sub.settle(p, Start{Pool: start.Pool, Solution: memory.Fixed.Solution}))
 	return true
 }
 

@@ -18,14 +18,13 @@ func (s *search) wholeBlocks() error {
 	if err != nil {
 		return err
 	}
-	s.raise(r.Value())
+	s.takeBounds(r)
 	if _, err := r.Centre(s.ctx, 0, 1); err != nil {
 		return err
 	}
 	if err := s.blockMaster(r); err != nil {
 		return err
 	}
-	s.boundVehicles(r)
 	return nil
 }
 
@@ -57,8 +56,7 @@ func (s *search) twoPhase() error {
 	if err != nil {
 		return err
 	}
-	s.raise(bound.Value())
-	s.boundVehicles(bound)
+	s.takeBounds(bound)
 
 	var start Start
 	v := s.net.Penalised(network.Ticks(0.5), network.Ticks(10))

@@ -56,8 +56,31 @@ type blockMaster struct {
 	roomRow int32
 	// slack holds the columns that perturb the covering rows, until they are removed.
 	slack []int32
+	walls []wall
 	paths []path
 	known map[uint64]bool
+}
+
+// boxWidth is how many times Width a dual value may stray at first.
+const boxWidth = 2
+
+// wall is a column that limits a trip's dual value on one side.
+type wall struct {
+	column, trip   int32
+	sign, distance float64
+}
+
+// widen moves out the walls that the solution leans on, and reports whether there were any.
+// At the price of leaving a trip unserved, a wall is that choice, and stays.
+func (m *blockMaster) widen() (moved bool) {
+	most := network.Money(m.graph.Unserved)
+	for k := range m.walls {
+		if w := &m.walls[k]; m.lp.Values[w.column] > whole && w.sign*m.centre[w.trip]+w.distance < most {
+			w.distance, moved = 4*w.distance, true
+			m.lp.SetCost(w.column, min(most, w.sign*m.centre[w.trip]+w.distance))
+		}
+	}
+	return moved
 }
 
 // path is a column: one vehicle's day.
@@ -76,12 +99,14 @@ func newBlockMaster(t BlockTask, lp *highs.Model) *blockMaster {
 	worth := t.Pooled.Worth()
 	for _, i := range g.Active {
 		m.coverRow[i], m.centre[i] = lp.Row(1, 1), network.Money(worth[i])
-		lp.Column(network.Money(g.Unserved), 0, highs.Infinity, highs.Entry{Row: m.coverRow[i], Value: 1})
 		// A trip may be served a little too much or too little, by an amount of its
-		// own. That ends the degeneracy, and its price keeps the dual near the centre.
+		// own. That ends the degeneracy, and its price draws the dual to the centre.
+		// Any more costs more, which keeps the dual in a box.
 		for _, sign := range []float64{1, -1} {
+			entry := highs.Entry{Row: m.coverRow[i], Value: sign}
 			most := 0.1 * float64(network.Mix(g.Details[i].Key, uint64(len(m.slack)))>>44) / (1 << 20)
-			m.slack = append(m.slack, lp.Column(sign*m.centre[i]+network.Money(t.Width), 0, most, highs.Entry{Row: m.coverRow[i], Value: sign}))
+			m.slack = append(m.slack, lp.Column(sign*m.centre[i]+network.Money(t.Width), 0, most, entry))
+			m.walls = append(m.walls, wall{lp.Column(sign*m.centre[i]+boxWidth*network.Money(t.Width), 0, highs.Infinity, entry), i, sign, boxWidth * network.Money(t.Width)})
 		}
 	}
 	m.roomRow = int32(len(g.Active))
@@ -152,8 +177,11 @@ func (m *blockMaster) generate(ctx context.Context) error {
 		}
 		m.stats.Rounds++
 		const window = 8
-		if objectives = append(objectives, m.lp.Objective); !root && len(objectives) > window &&
-			objectives[len(objectives)-1-window]-m.lp.Objective < network.Money(m.Width) {
+		objectives = append(objectives, m.lp.Objective)
+		if len(objectives) > window && objectives[len(objectives)-1-window]-m.lp.Objective < network.Money(m.Width) {
+			if objectives = nil; m.widen() {
+				continue
+			}
 			return nil
 		}
 		before := len(m.paths)
@@ -173,7 +201,7 @@ func (m *blockMaster) generate(ctx context.Context) error {
 				break
 			}
 		}
-		if len(m.paths) == before {
+		if len(m.paths) == before && !m.widen() {
 			return ctx.Err()
 		}
 	}

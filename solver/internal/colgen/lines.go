@@ -40,9 +40,31 @@ func newLabeller(g *network.Graph, adjacency *network.Adjacency, fleet int32) *l
 	return l
 }
 
-// paths returns paths shorter than below that avoid the served trips, spread
-// over as many trips as may be, and a lower bound on the shortest path.
+// paths returns paths shorter than below that avoid the served trips and each
+// other, and a lower bound on the shortest. The shortest paths are much alike,
+// and the master needs far fewer rounds with ones that fit together.
 func (l *labeller) paths(worth []float64, served []bool, below float64) (paths [][]int32, shortest float64) {
+	const mostPasses = 24
+	taken := slices.Clone(served)
+	shortest = min(0, below)
+	for range mostPasses {
+		ends := l.label(worth, taken, below)
+		if len(ends) == 0 {
+			break
+		}
+		slices.SortStableFunc(ends, func(a, b label) int { return cmp.Compare(a.length, b.length) })
+		shortest = min(shortest, ends[0].length)
+		for _, end := range ends {
+			if arcs := l.take(end, taken); arcs != nil {
+				paths = append(paths, arcs)
+			}
+		}
+	}
+	return paths, shortest
+}
+
+// label returns the paths shorter than below, as they go home for the last time.
+func (l *labeller) label(worth []float64, served []bool, below float64) (ends []label) {
 	g := l.graph
 	weight := func(arc int32) float64 {
 		a := &g.Arcs[arc]
@@ -57,8 +79,6 @@ func (l *labeller) paths(worth []float64, served []bool, below float64) (paths [
 	l.lookAhead(weight)
 	l.labels, l.lines = append(l.labels[:0], label{before: none, arc: none}), l.lines[:0]
 	l.at[g.Source(l.fleet)] = append(l.at[g.Source(l.fleet)], 0)
-	var ends []label // the paths as they go home for the last time
-	shortest = min(0, below)
 	for _, node := range l.adjacency.Nodes {
 		for _, arc := range l.adjacency.Out(node) {
 			if len(l.at[node]) == 0 {
@@ -71,13 +91,13 @@ func (l *labeller) paths(worth []float64, served []bool, below float64) (paths [
 					continue
 				}
 				if next.length < below && g.Ends(a) != none && g.Nodes[a.Head].Fleet != none {
-					ends, shortest = append(ends, next), min(shortest, next.length)
+					ends = append(ends, next)
 				}
 				l.extend(next, a)
 			}
 		}
 	}
-	return l.spread(ends), shortest
+	return ends
 }
 
 func (l *labeller) lookAhead(weight func(int32) float64) {
@@ -133,35 +153,21 @@ func (l *labeller) dominates(a, b *label) bool {
 	return true
 }
 
-// spread takes the shortest paths first, and passes over those that mostly repeat them.
-func (l *labeller) spread(ends []label) (paths [][]int32) {
-	const mostPaths, mostUses = 100, 2
-	slices.SortStableFunc(ends, func(a, b label) int { return cmp.Compare(a.length, b.length) })
-	uses := make([]uint8, len(l.graph.Trips))
-	var arcs, trips []int32
-	for _, end := range ends {
-		arcs, trips = arcs[:0], trips[:0]
-		worn := 0
-		for at := end; at.arc != none; at = l.labels[at.before] {
-			a := &l.graph.Arcs[at.arc]
-			if a.Kind != network.Stay || a.Fleet == none { // a stay at the depot is free
-				arcs = append(arcs, at.arc)
-			}
-			if trip := l.graph.Serves(a); trip != none {
-				if trips = append(trips, trip); uses[trip] >= mostUses {
-					worn++
-				}
-			}
-		}
-		if 2*worn > len(trips) {
-			continue
-		}
-		for _, trip := range trips {
-			uses[trip] = min(uses[trip]+1, mostUses)
-		}
-		if paths = append(paths, slices.Clone(arcs)); len(paths) == mostPaths {
-			break
+// take returns a path's arcs and marks its trips, or nil if one is marked already.
+func (l *labeller) take(end label, taken []bool) (arcs []int32) {
+	for at := end; at.arc != none; at = l.labels[at.before] {
+		if trip := l.graph.Serves(&l.graph.Arcs[at.arc]); trip != none && taken[trip] {
+			return nil
 		}
 	}
-	return paths
+	for at := end; at.arc != none; at = l.labels[at.before] {
+		a := &l.graph.Arcs[at.arc]
+		if a.Kind != network.Stay || a.Fleet == none { // a stay at the depot is free
+			arcs = append(arcs, at.arc)
+		}
+		if trip := l.graph.Serves(a); trip != none {
+			taken[trip] = true
+		}
+	}
+	return arcs
 }

@@ -14,21 +14,12 @@ import (
 // Jitter is the most that the pooled master adds to an arc to break ties.
 const Jitter = network.Unit / 2000
 
-// Basis holds the columns that are not at zero, by the keys of [pooled.Solution].
-type Basis map[uint64]flow.State
-
-func (b Basis) state(key uint64) flow.State {
-	if state, ok := b[key]; ok {
-		return state
-	}
-	return flow.Empty
-}
-
 // Shifted is the optimum of the pooled relaxation with shifts.
 type Shifted struct {
 	// Tolls make the flow of the same graph as dear as this optimum.
 	Tolls []cost
-	Basis Basis
+	// Basis holds the status of each column that is not at zero, by the keys of [pooled.Solution].
+	Basis *network.Table
 	// Shift holds, by slot, shifts that the optimum allows, or nearly.
 	Shift []int32
 	// Plan holds the blocks at those shifts, if the flow was whole.
@@ -45,7 +36,7 @@ type Stats struct {
 type ShiftTask struct {
 	// Basis is where to start. If nil it is the flow's, which is optimal but for
 	// the trips that the flow leaves too early.
-	Basis Basis
+	Basis *network.Table
 	// Near is the flow's reduced cost up to which an arc is a first column.
 	Near cost
 	// Choose asks for Shift and Plan rather than Tolls and Basis.
@@ -80,27 +71,31 @@ type shiftMaster struct {
 }
 
 // start takes the arcs that are basic, or within near of it, and those that lead nowhere new.
-func (s shiftMaster) start(r *pooled.Relaxation, basis Basis, near cost) {
-	g, fromFlow := s.graph, basis == nil
-	if fromFlow {
-		basis = r.Basis()
+func (s shiftMaster) start(r *pooled.Relaxation, basis *network.Table, near cost) {
+	g := s.graph
+	status := func(key uint64, inFlow func() flow.State) highs.Status {
+		if basis != nil {
+			return highs.Status(basis.Get(key, int64(highs.AtLower)))
+		}
+		return [...]highs.Status{highs.AtUpper, highs.Basic, highs.AtLower}[inFlow()-flow.Full]
 	}
-	status := map[flow.State]highs.Status{flow.Empty: highs.AtLower, flow.Basic: highs.Basic, flow.Full: highs.AtUpper}
 	var statuses []highs.Status
-	for _, i := range g.Active {
-		statuses = append(statuses, status[basis.state(g.Details[i].Key)])
+	for k, i := range g.Active {
+		statuses = append(statuses, status(g.Details[i].Key, func() flow.State { return r.UnservedState(k) }))
 	}
 	s.jitter = float64(Jitter)
 	s.catchUp()
 	for arc := range g.Arcs {
 		a := &g.Arcs[arc]
-		state := basis.state(g.Key(a))
-		if fromFlow && a.Kind == network.Later {
-			state = flow.Basic
-		}
-		if state != flow.Empty || a.Kind != network.Drive && a.Kind != network.Park || r.Reduced(arc) <= near {
+		own := status(g.Key(a), func() flow.State {
+			if a.Kind == network.Later {
+				return flow.Basic
+			}
+			return r.State(arc)
+		})
+		if own != highs.AtLower || a.Kind != network.Drive && a.Kind != network.Park || r.Reduced(arc) <= near {
 			s.add(0, int32(arc))
-			statuses = append(statuses, status[state])
+			statuses = append(statuses, own)
 		}
 	}
 	s.lp.SetBasis(statuses)
@@ -148,17 +143,17 @@ func (s shiftMaster) tolls() []cost {
 	return tolls
 }
 
-func (s shiftMaster) basis() Basis {
-	g, basis := s.graph, Basis{}
-	for k, status := range s.lp.Basis() {
+func (s shiftMaster) basis() *network.Table {
+	g, statuses := s.graph, s.lp.Basis()
+	basis := network.NewTable(len(s.centre) + len(g.Fleets))
+	for k, status := range statuses {
 		switch {
-		case status == highs.AtLower:
 		case k < len(g.Active):
-			basis[g.Details[g.Active[k]].Key] = flow.Basic
-		case status == highs.Basic:
-			basis[g.Key(&g.Arcs[s.columns[k].arc])] = flow.Basic
-		case status == highs.AtUpper:
-			basis[g.Key(&g.Arcs[s.columns[k].arc])] = flow.Full
+			if status == highs.Basic {
+				basis.Set(g.Details[g.Active[k]].Key, int64(status))
+			}
+		case status == highs.Basic || status == highs.AtUpper && g.Arcs[s.columns[k].arc].Kind == network.Vehicle:
+			basis.Set(g.Key(&g.Arcs[s.columns[k].arc]), int64(status))
 		}
 	}
 	return basis

@@ -7,6 +7,7 @@ package flow
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // Unlimited is the capacity of an arc that has none.
@@ -57,6 +58,14 @@ func New(supply []int32, arcs int) *Problem {
 		supply: supply, arcs: make([]arc, n, n+arcs), capacity: make([]int32, n, n+arcs),
 		flow: make([]int32, n, n+arcs), state: make([]State, n, n+arcs),
 	}
+}
+
+// Clone returns a problem that goes on from the same flow, on its own.
+func (p *Problem) Clone() *Problem {
+	c := *p
+	c.arcs, c.capacity, c.flow, c.state = slices.Clone(p.arcs), slices.Clone(p.capacity), slices.Clone(p.flow), slices.Clone(p.state)
+	c.tree, c.potential = slices.Clone(p.tree), slices.Clone(p.potential)
+	return &c
 }
 
 // Add appends an arc with no flow.

@@ -1,5 +1,7 @@
 package network
 
+import "slices"
+
 // Graph is a view drawn as nodes and arcs. A vehicle's day is a path from its
 // fleet's source to its sink, and a trip is served by an arc that enters its copies.
 type Graph struct {
@@ -13,7 +15,9 @@ type Graph struct {
 	// Links holds what [Graph.Add] took.
 	Links []Link
 
-	linked [][]int32 // by slot: the trips that it has a direct link to
+	// The links out of a trip form a list: latest is by slot, earlier by link, and
+	// both hold one more than a place in Links.
+	latest, earlier []int32
 }
 
 // Node is a trip's copy, or a moment at a depot or a terminal.
@@ -45,8 +49,8 @@ type Arc struct {
 }
 
 func (v *View) newGraph() *Graph {
-	g := &Graph{View: v, Nodes: make([]Node, len(v.Copies), 2*len(v.Copies)+2*len(v.Fleets)), linked: make([][]int32, len(v.Trips))}
-	g.Arcs = make([]Arc, 0, len(v.Copies)*(3*len(v.Fleets)+8))
+	g := &Graph{View: v, Nodes: make([]Node, len(v.Copies), 2*len(v.Copies)+2*len(v.Fleets)), latest: make([]int32, len(v.Trips))}
+	g.Arcs = make([]Arc, 0, len(v.Copies)*(3*len(v.Fleets)+9))
 	for f, fleet := range v.Fleets {
 		source, sink := g.addNode(int32(f), Mix(fleet.Key, 1)), g.addNode(int32(f), Mix(fleet.Key, 2))
 		g.addArc(Vehicle, sink, source, fleet.Vehicle, int32(f))
@@ -67,6 +71,12 @@ func (g *Graph) addNode(fleet int32, key uint64) int32 {
 
 func (g *Graph) addArc(kind ArcKind, tail, head int32, cost Cost, fleet int32) {
 	g.Arcs = append(g.Arcs, Arc{Tail: tail, Head: head, Cost: cost, Kind: kind, Fleet: int8(fleet)})
+}
+
+// Branch returns a graph with the same arcs, to which links can be added
+// without touching g. It does not know g's links, so must not be given them again.
+func (g *Graph) Branch() *Graph {
+	return &Graph{View: g.View, Nodes: g.Nodes, Arcs: slices.Clip(g.Arcs), Complete: g.Complete, latest: make([]int32, len(g.Trips))}
 }
 
 // Source is where a fleet's paths start.
@@ -129,22 +139,20 @@ func (g *Graph) Add(links []Link) (added int) {
 	if g.Complete {
 		return 0
 	}
+	g.Links, g.earlier = slices.Grow(g.Links, len(links)), slices.Grow(g.earlier, len(links))
 next:
 	for _, l := range links {
 		if !g.Has(l.From) || !g.Has(l.To) {
 			continue
 		}
-		for _, j := range g.linked[l.From] {
-			if j == l.To {
+		for k := g.latest[l.From]; k > 0; k = g.earlier[k-1] {
+			if g.Links[k-1].To == l.To {
 				continue next
 			}
 		}
 		if g.link(l.From, l.To) {
-			if g.linked[l.From] == nil {
-				g.linked[l.From] = make([]int32, 0, 12)
-			}
-			g.linked[l.From] = append(g.linked[l.From], l.To)
-			g.Links = append(g.Links, l)
+			g.Links, g.earlier = append(g.Links, l), append(g.earlier, g.latest[l.From])
+			g.latest[l.From] = int32(len(g.Links))
 			added++
 		}
 	}

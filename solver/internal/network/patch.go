@@ -268,7 +268,7 @@ func (n *Network) compileRoads(from int32) {
 	for to := range row {
 		d, ok := n.index.Deadhead(int(from), to)
 		if !ok {
-			row[to].seconds = None
+			row[to] = road{seconds: None, extra: Never}
 			continue
 		}
 		r := n.roadOf(d.Minutes)

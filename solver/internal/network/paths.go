@@ -2,6 +2,7 @@ package network
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -87,13 +88,13 @@ func (g *Graph) chain(pieces []piece, unused []int32, p *Plan) {
 	for k := range pieces {
 		current := &pieces[k]
 		first := current.trips[0]
-		best, bestFit := None, 0
+		best, bestFit := None, math.MinInt
 		if unused[current.from] > 0 {
 			bestFit = c.freshFit(first)
 		}
 		for b, end := range ends {
 			if end.to == current.from && end.ready <= current.leave {
-				if fit := c.fit(end, first); fit > bestFit {
+				if fit := c.fit(end, first) - c.newLines(p.Blocks[base+b].Trips, current.trips); fit > bestFit {
 					best, bestFit = b, fit
 				}
 			}
@@ -123,6 +124,24 @@ const (
 	publishedLink
 )
 
+// newLines is how badly a piece suits a block whose lines count all day.
+func (c *chainer) newLines(block, piece []int32) int {
+	if c.MaxLines == 0 || c.ResetLines {
+		return 0
+	}
+	var lines []int32
+	count := func(trips []int32) int {
+		for _, i := range trips {
+			if !slices.Contains(lines, c.Trips[i].Line) {
+				lines = append(lines, c.Trips[i].Line)
+			}
+		}
+		return len(lines)
+	}
+	before, after := count(block), count(piece)
+	return after - before + publishedLink*max(0, after-max(before, c.MaxLines))
+}
+
 func (c *chainer) freshFit(first int32) int {
 	if h := c.Habit; h != nil && h.Block[first] != None && h.Previous[first] == None {
 		return freshAsPublished
@@ -143,4 +162,33 @@ func (c *chainer) fit(end *piece, first int32) int {
 		return samePublishedBlock
 	}
 	return spare
+}
+
+// Flow is the reverse of Decompose, for a mixed graph that has a valid plan's links.
+func (g *Graph) Flow(p *Plan) []int32 {
+	h, flow := NewHabit(p, 0), make([]int32, len(g.Arcs))
+	left, parked := make([]bool, len(g.Trips)), make([]int32, len(g.Nodes))
+	for _, b := range p.Blocks {
+		flow[b.Fleet]++
+		parked[g.Source(b.Fleet)]++
+	}
+	at := func(c int32) bool { return g.Copies[c].Shift == p.Shift[g.Copies[c].Trip] }
+	for k := len(g.Fleets); k < len(g.Arcs); k++ { // a timeline's arcs are in order
+		a := &g.Arcs[k]
+		i, j := g.Ends(a), g.Serves(a)
+		switch {
+		case a.Kind == Stay:
+			flow[k] = parked[a.Tail]
+		case i != None && j != None:
+			if h.Next[i] == j && !p.Parks[j] && !left[i] {
+				flow[k], left[i] = 1, true
+			}
+		case i != None && h.Home[i] == int32(a.Fleet) && at(a.Tail) && (h.Next[i] == None || p.Parks[h.Next[i]]),
+			j != None && h.Home[j] == int32(a.Fleet) && at(a.Head) && (h.Previous[j] == None || p.Parks[j]):
+			flow[k] = 1
+		}
+		parked[a.Tail] -= flow[k]
+		parked[a.Head] += flow[k]
+	}
+	return flow
 }

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/reblock/reblock/solver/internal/parallel"
+	"github.com/reblock/reblock/timetable"
 )
 
 // Link is a direct connection between two trips.
@@ -27,8 +28,9 @@ type Prices struct {
 
 // departure is what a scan reads of the second trip, packed to stay in cache.
 type departure struct {
-	depart, from int32
-	price        Cost // the least that its end adds to a reduced cost
+	price      Cost // the least that its end adds to a reduced cost
+	depart     int32
+	from, home int16
 }
 
 // Scan prices every link of the view without holding them. For each trip it
@@ -40,7 +42,10 @@ func (v *View) Scan(ctx context.Context, p Prices, below Cost, most int) []Link 
 		s.wait = v.Wait
 	}
 	for k, j := range v.Active {
-		d := departure{depart: v.Trips[j].Depart, from: v.Trips[j].From, price: 1 << 61}
+		d := departure{depart: v.Trips[j].Depart, from: int16(v.Trips[j].From), home: None, price: 1 << 61}
+		if v.Home != nil {
+			d.home = int16(v.Home[j])
+		}
 		for c := v.first[j]; c < v.first[j+1]; c++ {
 			cost := s.wait*Cost(d.depart+v.Copies[c].Shift) - p.Enter[c]
 			if !p.Free {
@@ -84,25 +89,26 @@ func (s *scanner) from(i int32, links []Link) []Link {
 		}
 		own = min(own, cost)
 	}
-	ready, last := a.Arrive+a.Rest+s.Copies[s.first[i]].Shift-s.latest, a.Arrive+s.maxLayover
-	roads, weigh := []road{{}}, Cost(1) // a matrix has one place
+	sieve := sieve{roads: []road{{}}, ready: a.Arrive + a.Rest + s.Copies[s.first[i]].Shift - s.latest} // a matrix has one place
 	if s.matrix == nil {
-		roads = s.roads[a.To]
+		sieve.roads = s.roads[a.To]
 	}
-	if s.prices.Free {
-		weigh = 0
+	if !s.prices.Free {
+		sieve.mask = -1
+		for f := range s.Fleets {
+			sieve.stray[f+1] = s.stray(i, int32(f))
+		}
+	}
+	from := func(time int32) int {
+		return sort.Search(len(s.departures), func(k int) bool { return s.departures[k].depart >= time })
 	}
 	start, below := len(links), s.below
-	k := sort.Search(len(s.departures), func(k int) bool { return s.departures[k].depart >= ready })
-	for ; k < len(s.departures) && s.departures[k].depart <= last; k++ {
-		d := &s.departures[k]
-		if r := &roads[d.from]; own+d.price+r.extra*weigh >= below || ready+r.seconds > d.depart {
-			continue
+	window := s.departures[:from(a.Arrive+s.maxLayover+1)]
+	for k := from(sieve.ready); ; k++ {
+		if k = sieve.next(window, k, below-own); k >= len(window) {
+			return links
 		}
 		link := Link{From: i, To: s.Active[k]}
-		if !s.prices.Free && own+d.price+roads[d.from].extra+s.steering(i, link.To) >= below {
-			continue
-		}
 		if link.Reduced = s.Reduced(&s.prices, link.From, link.To); link.Reduced >= below {
 			continue
 		}
@@ -118,7 +124,28 @@ func (s *scanner) from(i int32, links []Link) []Link {
 			below = links[len(links)-1].Reduced
 		}
 	}
-	return links
+}
+
+// sieve rules out nearly all of one trip's links, by a bound on their reduced cost.
+type sieve struct {
+	roads []road
+	ready int32
+	mask  Cost // zero to leave the roads' costs out
+	// stray is by the second trip's home, plus one.
+	stray [timetable.MaxFleets + 1]Cost
+}
+
+// next returns the first departure from k on that might be reached for less than below.
+func (s *sieve) next(window []departure, k int, below Cost) int {
+	for ; k < len(window); k++ {
+		d := &window[k]
+		r := &s.roads[d.from]
+		// Both are negative or not; one test is far easier to predict than two.
+		if (d.price+r.extra&s.mask+s.stray[d.home+1]-below)&Cost(s.ready+r.seconds-d.depart-1) < 0 {
+			break
+		}
+	}
+	return k
 }
 
 // Reduced is the least reduced cost of a link's arcs, or a huge one if it has none.

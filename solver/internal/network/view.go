@@ -18,6 +18,8 @@ type View struct {
 	// Never, each time it goes between trips or depots that differ in it.
 	Home  []int32
 	Stray Cost
+	// Mixing is paid for each direct link between two lines.
+	Mixing Cost
 
 	first []int32 // by slot, and one more
 }
@@ -97,6 +99,17 @@ func (v *View) CopyKey(c int32) uint64 {
 	return v.Details[trip].Key + uint64(c-v.first[trip])
 }
 
+// NewPlan returns a plan with no blocks, and every trip at the view's time nearest its planned one.
+func (v *View) NewPlan() *Plan {
+	p := v.Network.NewPlan()
+	for _, i := range v.Active {
+		if first, end := v.Span(i); end == first+1 {
+			p.Shift[i] = v.Copies[first].Shift
+		}
+	}
+	return p
+}
+
 // Has reports whether a slot holds an active trip.
 func (v *View) Has(trip int32) bool {
 	return int(trip) < len(v.Trips) && v.first[trip] < v.first[trip+1]
@@ -128,6 +141,9 @@ func (v *View) stray(trip, fleet int32) Cost {
 // steering is what the view adds to the true cost of a direct link.
 func (v *View) steering(i, j int32) Cost {
 	cost := v.Habit.Link(i, j)
+	if v.Trips[i].Line != v.Trips[j].Line {
+		cost += v.Mixing
+	}
 	if v.Home != nil {
 		cost += v.stray(i, v.Home[j])
 	}

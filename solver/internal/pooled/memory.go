@@ -10,9 +10,9 @@ import (
 // Solution is a flow and its dual values, in a form that outlives the graph.
 type Solution struct {
 	// Flows is by arc key. The arc that leaves a trip unserved has the trip's key.
-	Flows map[uint64]cost
+	Flows *network.Table
 	// Potentials is by node key. A trip's exit has the complement of its key.
-	Potentials map[uint64]cost
+	Potentials *network.Table
 }
 
 func (r *Relaxation) arcKey(k int) uint64 {
@@ -37,14 +37,17 @@ func (r *Relaxation) nodeKeys() []uint64 {
 
 // Solution returns the current one.
 func (r *Relaxation) Solution() *Solution {
-	keys := r.nodeKeys()
-	s := &Solution{Flows: make(map[uint64]cost, len(keys)*2/3), Potentials: make(map[uint64]cost, len(keys))}
+	keys, used := r.nodeKeys(), 0
+	for _, amount := range r.problem.Flows() {
+		used += int(min(amount, 1))
+	}
+	s := &Solution{Flows: network.NewTable(used), Potentials: network.NewTable(len(keys))}
 	for node, key := range keys {
-		s.Potentials[key] = r.problem.Potential(int32(node))
+		s.Potentials.Set(key, r.problem.Potential(int32(node)))
 	}
 	for k, amount := range r.problem.Flows() {
 		if amount > 0 {
-			s.Flows[r.arcKey(k)] = cost(amount)
+			s.Flows.Set(r.arcKey(k), cost(amount))
 		}
 	}
 	return s
@@ -54,24 +57,19 @@ func (r *Relaxation) startFrom(s *Solution) {
 	keys := r.nodeKeys()
 	potentials := make([]cost, len(keys), len(keys)+1)
 	for node, key := range keys {
-		potential, known := s.Potentials[key]
-		if potentials[node] = potential; !known {
-			potentials[node] = flow.Unknown
-		}
+		potentials[node] = s.Potentials.Get(key, flow.Unknown)
 	}
-	r.problem.Guess(potentials, func(k int) int32 { return int32(s.Flows[r.arcKey(k)]) })
+	r.problem.Guess(potentials, func(k int) int32 { return int32(s.Flows.Get(r.arcKey(k), 0)) })
 }
 
-// Basis returns the arcs of the flow's basis that are not empty, by the keys of [Solution.Flows].
-func (r *Relaxation) Basis() map[uint64]flow.State {
-	basis := make(map[uint64]flow.State, len(r.problem.Supply()))
-	for k := range r.problem.Arcs() {
-		if state := r.problem.State(k); state != flow.Empty {
-			basis[r.arcKey(k)] = state
-		}
-	}
-	return basis
-}
+// State is the place of one of the graph's arcs in the flow's basis.
+func (r *Relaxation) State(arc int) flow.State { return r.problem.State(len(r.Graph.Active) + arc) }
+
+// UnservedState is the same for the arc that leaves a trip unserved, by the trip's place in Active.
+func (r *Relaxation) UnservedState(k int) flow.State { return r.problem.State(k) }
+
+// FirstLinks is how many of each trip's cheapest links make a first pool.
+const FirstLinks = 8
 
 // The pool's bounds.
 const (
@@ -112,5 +110,21 @@ func (r *Relaxation) Pool() []network.Link {
 		}
 		ties--
 		return ties < 0 && next[l.From] != l.To
+	})
+}
+
+// StartFromPlan makes the first solve start from a valid plan's flow. The graph must be a mixed one.
+func (r *Relaxation) StartFromPlan(p *network.Plan) {
+	g := r.Graph
+	r.catchUp()
+	flows, homes := g.Flow(p), p.Homes()
+	r.problem.Guess(make([]cost, len(r.problem.Supply())), func(k int) int32 {
+		if k >= len(g.Active) {
+			return flows[k-len(g.Active)]
+		}
+		if homes[g.Active[k]] == network.None {
+			return 1
+		}
+		return 0
 	})
 }

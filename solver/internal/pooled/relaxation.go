@@ -40,6 +40,8 @@ type Terms struct {
 	Tolls []cost
 	// Jitter adds up to this much to each arc, so that there are no ties.
 	Jitter cost
+	// Trust keeps to the links that the graph has. The value is then no bound.
+	Trust bool
 	// vehicle, if set, is the only cost.
 	vehicle cost
 	// unit, if set, is what the last solve's potentials are likely to round to.
@@ -59,7 +61,7 @@ func New(g *network.Graph, guess *Solution) *Relaxation {
 		}
 		supply = append(supply, -1, 1)
 	}
-	r.problem = flow.New(supply, len(g.Active)+len(g.Arcs)*5/4)
+	r.problem = flow.New(supply, len(g.Active)+len(g.Arcs)*9/8)
 	for _, i := range g.Active {
 		c, _ := g.Span(i)
 		r.problem.Add(r.exit(c), r.entry[c], flow.Unlimited, g.Unserved)
@@ -117,7 +119,7 @@ func (r *Relaxation) Solve(ctx context.Context, terms Terms) error {
 	g := r.Graph
 	r.reprice(terms)
 	for {
-		if err := r.settle(ctx); err != nil || g.Complete {
+		if err := r.settle(ctx); err != nil || g.Complete || terms.Trust {
 			return err
 		}
 		r.Rounds++
@@ -129,8 +131,10 @@ func (r *Relaxation) Solve(ctx context.Context, terms Terms) error {
 }
 
 func (r *Relaxation) reprice(terms Terms) {
-	g := r.Graph
-	r.terms = terms
+	g, before := r.Graph, r.terms
+	if r.terms = terms; terms.Jitter == before.Jitter && terms.vehicle == before.vehicle && slices.Equal(terms.Tolls, before.Tolls) && r.problem.Arcs() > len(g.Active) {
+		return
+	}
 	for c := 1; c < len(g.Copies); c++ {
 		if g.Copies[c].Trip != g.Copies[c-1].Trip {
 			continue
@@ -199,6 +203,14 @@ func (r *Relaxation) settle(ctx context.Context) error {
 // Value is the optimum. Without jitter it bounds the cost of every solution of the view.
 func (r *Relaxation) Value() cost { return r.problem.Cost() }
 
+// Vehicles counts those of the flow.
+func (r *Relaxation) Vehicles() (count int) {
+	for _, vehicles := range r.Flows()[:len(r.Graph.Fleets)] {
+		count += int(vehicles)
+	}
+	return count
+}
+
 // Pivots counts the work done so far.
 func (r *Relaxation) Pivots() int { return r.problem.Pivots }
 
@@ -251,18 +263,14 @@ func (r *Relaxation) Flows() []int32 { return r.problem.Flows()[len(r.Graph.Acti
 // break a link where the flow left a trip earlier than it entered.
 func (r *Relaxation) Plan() *network.Plan {
 	p := r.Graph.NewPlan()
-	for _, c := range r.Graph.Copies { // for the trips that stay unserved
-		if first, end := r.Graph.Span(c.Trip); end == first+1 {
-			p.Shift[c.Trip] = c.Shift
-		}
-	}
 	r.Graph.Decompose(slices.Clone(r.Flows()), p)
 	return p
 }
 
-// LeastVehicles solves again with no cost but the vehicles'. It returns a
+// LeastVehicles solves a copy of the problem with no cost but the vehicles'. It returns a
 // function that bounds the vehicles of a schedule, given its unserved trips.
 func (r *Relaxation) LeastVehicles(ctx context.Context) (func(unserved int) int, error) {
+	r = &Relaxation{Graph: r.Graph.Branch(), problem: r.problem.Clone(), entry: r.entry, offset: make([]cost, len(r.offset)), terms: r.terms}
 	vehicle := max(r.Graph.CheapestVehicle()%network.Never, network.Unit) &^ 1
 	// Tolls are mostly near a half or a whole vehicle, plus some operating cost
 	// that no longer counts. Where they are not, they are tried as they are too.

@@ -37,7 +37,7 @@ func NewGuide(links []network.Link, worth, rent []cost) *Guide {
 // Anneal gives each block one fleet, and then swaps tails between blocks. The
 // result keeps the plan's shifts and has no more blocks, but may still need [Legalise].
 func Anneal(ctx context.Context, v *network.View, p *network.Plan, g *Guide, c Cooling) *network.Plan {
-	a := annealer{state: newState(v, p, g.worth), Guide: g, random: random(c.Seed)}
+	a := annealer{state: newState(v, p, g.worth, c.Hot), Guide: g, random: random(c.Seed)}
 	a.assignFleets(ctx)
 	const stages = 64
 	for stage := 0; stage < stages && len(a.blocks) > 1 && ctx.Err() == nil; stage++ {

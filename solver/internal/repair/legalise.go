@@ -56,11 +56,17 @@ type legaliser struct {
 	plan   *network.Plan
 	room   *network.Room
 	cursor int
+	// busy holds, by block, when its last trip runs. It rules most blocks out at a glance.
+	busy [][2]int32
 }
 
 func (l *legaliser) open(b network.Block) {
 	l.room.Take(b.Fleet, 1)
-	l.plan.Blocks = append(l.plan.Blocks, b)
+	l.plan.Blocks, l.busy = append(l.plan.Blocks, b), append(l.busy, l.runs(b.Trips[len(b.Trips)-1]))
+}
+
+func (r *router) runs(trip int32) [2]int32 {
+	return [2]int32{r.Trips[trip].Depart + r.shift[trip], r.Trips[trip].Arrive + r.shift[trip]}
 }
 
 // split appends the valid stretches of a block.
@@ -147,8 +153,14 @@ func (l *legaliser) insert(chain []int32, hurry bool) bool {
 	}
 	first, last := chain[0], chain[len(chain)-1]
 	best, bestTrips := none, []int32(nil)
+	own := l.runs(first)
 	for range tries {
-		l.cursor = (l.cursor + 1) % len(blocks)
+		if l.cursor++; l.cursor >= len(blocks) {
+			l.cursor = 0
+		}
+		if busy := l.busy[l.cursor]; busy[0] < own[1] && own[0] < busy[1] {
+			continue
+		}
 		b := &blocks[l.cursor]
 		at := l.placeFor(first, b.Trips)
 		before, after := tripAt(b.Trips, at-1), tripAt(b.Trips, at)
@@ -163,7 +175,7 @@ func (l *legaliser) insert(chain []int32, hurry bool) bool {
 		}
 	}
 	if best != none {
-		blocks[best].Trips = bestTrips
+		blocks[best].Trips, l.busy[best] = bestTrips, l.runs(bestTrips[len(bestTrips)-1])
 	} else if fleet != none {
 		l.open(network.Block{Fleet: fleet, Trips: chain})
 	}
@@ -185,4 +197,12 @@ func tripAt(trips []int32, k int) int32 {
 		return trips[k]
 	}
 	return none
+}
+
+// Greedy serves the view's trips in order of departure, each by the vehicle that
+// costs least. It is seldom more than a few vehicles from the optimum.
+func Greedy(ctx context.Context, v *network.View) *network.Plan {
+	p := v.NewPlan()
+	Legalise(ctx, v, p)
+	return p
 }

@@ -12,7 +12,8 @@ type state struct {
 	router
 	fleets int
 	// broken is the price of a rule broken: more than the vehicle that would mend it.
-	broken cost
+	broken      cost
+	perStranger cost
 	blocks []network.Block // some may be empty
 	room   *network.Room
 
@@ -27,10 +28,11 @@ type state struct {
 	// By block: the price of the line limit.
 	lineCost []cost
 
-	spare [2][]int32
+	spare  [2][]int32
+	counts []int
 }
 
-func newState(v *network.View, p *network.Plan, worth []cost) *state {
+func newState(v *network.View, p *network.Plan, worth []cost, perStranger cost) *state {
 	p = p.Clone()
 	n, fleets := len(v.Trips), len(v.Fleets)
 	s := &state{
@@ -38,7 +40,7 @@ func newState(v *network.View, p *network.Plan, worth []cost) *state {
 		blockOf: slices.Repeat([]int32{none}, n), place: make([]int32, n),
 		own: make([]cost, n*fleets), into: make([]cost, n*fleets), ahead: make([]cost, n*fleets),
 		total: make([]cost, len(p.Blocks)*fleets), lineCost: make([]cost, len(p.Blocks)),
-		broken: v.Unserved / 20,
+		broken: v.Unserved / 20, perStranger: perStranger,
 	}
 	for b, block := range s.blocks {
 		s.room.Take(block.Fleet, 1)
@@ -125,7 +127,29 @@ func (s *state) linePrice(trips []int32, fleet int32) cost {
 	if s.MaxLines == 0 {
 		return 0
 	}
-	return min(s.cutLines(trips, fleet, s.broken), s.broken*cost(len(trips)))
+	price := min(s.cutLines(trips, fleet, s.broken), s.broken*cost(len(trips)))
+	if price >= s.broken {
+		price += s.perStranger * cost(s.strangers(trips))
+	}
+	return price
+}
+
+// strangers counts the trips that are not on one of a block's main lines. Unlike
+// the cuts that the block needs, it falls with each step towards a cure.
+func (s *state) strangers(trips []int32) int {
+	s.lines, s.counts = s.lines[:0], s.counts[:0]
+	for _, i := range trips {
+		if s.addLine(i); len(s.counts) < len(s.lines) {
+			s.counts = append(s.counts, 0)
+		}
+		s.counts[slices.Index(s.lines, s.Trips[i].Line)]++
+	}
+	slices.Sort(s.counts)
+	count := 0
+	for _, c := range s.counts[:max(0, len(s.counts)-s.MaxLines)] {
+		count += c
+	}
+	return count
 }
 
 // cost is a block's present price.
