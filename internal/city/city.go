@@ -13,7 +13,7 @@ import (
 
 // Example is a city of 500 trips and two depots, in which a few shifts save a bus.
 func Example() *timetable.Timetable {
-	t := Generate(500, 2, 1)
+	t := Generate(500, 2, 15)
 	t.ID, t.Rules.Shifts = "example", []timetable.Minutes{-2, 0, 2}
 	return t
 }

@@ -9,7 +9,9 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/reblock/reblock/ingest/feed"
 	"github.com/reblock/reblock/internal/highslib"
+	"github.com/reblock/reblock/timetable"
 )
 
 // Root returns the repository's root folder.
@@ -40,6 +42,16 @@ func Shared(t testing.TB, name string) string {
 func Data(t testing.TB, name string) string {
 	t.Helper()
 	return Shared(t, filepath.Join("data", name))
+}
+
+// Timetable reads a benchmark timetable, such as "lansing".
+func Timetable(t testing.TB, name string) *timetable.Timetable {
+	t.Helper()
+	input, err := feed.Open(Data(t, "timetables/"+name+".json.gz"), feed.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return input.Timetable
 }
 
 // HiGHS returns the path of the HiGHS library.

@@ -36,7 +36,9 @@ func Encode(ids []string, m *Memory) []byte {
 	}
 	b = appendTable(appendTable(b, m.Master), m.Tolls)
 	number(m.Slack)
-	number(int64(m.Unserved))
+	number(m.Last.Objective)
+	number(m.Last.Pooled)
+	number(int64(m.Last.Unserved))
 	return binary.LittleEndian.AppendUint64(b, xxhash.Sum64(b))
 }
 
@@ -72,7 +74,7 @@ func Decode(data []byte) (ids []string, m *Memory, err error) {
 		}
 	}
 	m.Master, m.Tolls = d.table(int64(highs.Basic), int64(highs.AtUpper)), d.table(0, network.Never)
-	m.Slack, m.Unserved = d.within(-network.Unit, 1<<62), int(d.within(0, int64(len(ids))))
+	m.Slack, m.Last = d.within(0, 1<<62), Outcome{d.within(0, 1<<62), d.within(-1<<62, 1<<62), int(d.within(0, int64(len(ids))))}
 	if d.broken || len(d.rest) > 0 {
 		return nil, nil, errors.New("warm state: damaged")
 	}

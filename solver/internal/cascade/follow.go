@@ -32,7 +32,7 @@ func Follow(ctx context.Context, n *network.Network, c Config, memory *Memory, p
 		kept += len(b.Trips)
 	}
 	// Past a third of the trips, the published blocks no longer say much.
-	large := 3*max(len(past.Changed), len(n.Order)-kept-memory.Unserved) > len(n.Order)+30
+	large := 3*max(len(past.Changed), len(n.Order)-kept-memory.Last.Unserved) > len(n.Order)+30
 	warm := memory.Bound.Solution != nil && !large
 	if large {
 		*memory = Memory{}
@@ -53,7 +53,7 @@ func (s *search) follow(memory *Memory, past Past) error {
 	span := s.span("warm start")
 	defer span.End()
 	span.SetAttributes(attribute.Int("trips_changed", len(past.Changed)), attribute.Int("columns_reused", len(memory.Bound.Pool)))
-	if !s.Patient && s.score.Unserved >= memory.Unserved {
+	if !s.Patient && !s.small() && s.score.Unserved >= memory.Last.Unserved {
 		// Half as much again as the gap may build up before many blocks are changed to win it back.
 		s.slack = max(1, memory.Slack+cost(s.Gap*float64(s.score.Objective)/2))
 	}
@@ -74,6 +74,10 @@ func (s *search) follow(memory *Memory, past Past) error {
 	}, func() { mended = f.mend(past.Published, local, len(past.Published.Blocks)) })
 	if err != nil {
 		return err
+	}
+	if !s.Patient && len(past.Changed) == 0 && s.score.Changes == 0 && s.outcome() == memory.Last {
+		s.slack = max(1, s.slack) // the edit has changed neither the blocks' cost nor the bound
+		return nil
 	}
 	if mended != nil {
 		s.offer(mended)
@@ -167,7 +171,7 @@ func (f *follower) refreshTolls(bound *pooled.Relaxation) {
 	if !f.view.Flexible() || !f.hasHiGHS(shiftsLeftOut) {
 		return
 	}
-	r, err := f.shiftedBound(f.memory, bound)
+	r, err := f.shiftedBound(f.memory, bound, nil)
 	if f.survive("the bound with shifts", err) {
 		f.takeBounds(r)
 	}
@@ -181,7 +185,7 @@ func (f *follower) shiftForVehicle() {
 	v := f.priced(f.best.Shift, 1)
 	v.Home, v.Stray = f.best.Homes(), f.dearStray()
 	f.memory.Moving = f.memory.Moving.with(append(f.best.Links(), f.fresh...))
-	shift, err := f.chooseShifts(v, &f.memory.Moving)
+	shift, err := f.chooseShifts(v, &f.memory.Moving, f.best)
 	if !f.survive("the choice of shifts", err) {
 		return
 	}

@@ -14,10 +14,16 @@ type Memory struct {
 	Bound, Fixed, Moving Start
 	// Tolls are the pooled master's dual values by node key, and Master is its basis.
 	Tolls, Master *network.Table
-	// Slack is the gap at which the last search that went all the way ended, and
-	// Unserved the trips that the last search left out.
-	Slack    cost
-	Unserved int
+	// Slack is how far above the pooled bound the last search that went all the way ended.
+	Slack cost
+	// Last is where the last search ended, if it was not cut short.
+	Last Outcome
+}
+
+// Outcome is enough of a result to tell that an edit has not touched it.
+type Outcome struct {
+	Objective, Pooled cost
+	Unserved          int
 }
 
 // Start is a pool of columns and the solution over them.

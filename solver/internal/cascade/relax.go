@@ -68,5 +68,6 @@ func (s *search) takeBounds(r *pooled.Relaxation) {
 	if bound, err := r.LeastVehicles(s.ctx); err == nil {
 		s.vehicles = bound
 	}
-	s.raise(r.Value())
+	s.pooled = r.Value()
+	s.raise(s.pooled)
 }

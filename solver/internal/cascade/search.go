@@ -72,6 +72,7 @@ type search struct {
 	// bound holds for the view's graph. floor bounds the other costs, with every
 	// trip served and with some not.
 	bound    cost
+	pooled   cost // the part of bound that the relaxation alone proves
 	floor    [2]cost
 	vehicles func(unserved int) int
 	// slack is a gap that is known to be out of reach, and so is not chased.
@@ -110,10 +111,11 @@ func (s *search) finish(memory *Memory, err error) (Result, error) {
 	if err != nil && s.ctx.Err() == nil {
 		return Result{}, err
 	}
-	if s.ctx.Err() == nil && s.slack == 0 {
-		memory.Slack = s.cheapest - s.lowerBound()
+	if memory.Last = s.outcome(); s.ctx.Err() != nil {
+		memory.Last.Objective = 0
+	} else if s.slack == 0 {
+		memory.Slack = max(0, s.cheapest-s.boundFrom(s.pooled))
 	}
-	memory.Unserved = s.score.Unserved
 	return s.result(), nil
 }
 
@@ -125,9 +127,17 @@ func (s *search) result() Result {
 	return r
 }
 
-func (s *search) lowerBound() cost {
-	return max(0, s.bound-cost(s.score.Unserved)*s.net.Unserved) + s.floor[min(1, s.score.Unserved)]
+func (s *search) outcome() Outcome { return Outcome{s.score.Objective, s.pooled, s.score.Unserved} }
+
+func (s *search) lowerBound() cost { return s.boundFrom(s.bound) }
+
+// boundFrom turns a bound on the graph into one on the objective.
+func (s *search) boundFrom(graph cost) cost {
+	return max(0, graph-cost(s.score.Unserved)*s.net.Unserved) + s.floor[min(1, s.score.Unserved)]
 }
+
+// small reports whether the problem is so small that every step is quick.
+func (s *search) small() bool { return len(s.view.Copies)*len(s.net.Fleets) <= 400 }
 
 func (s *search) gap() cost { return s.score.Objective - s.lowerBound() }
 

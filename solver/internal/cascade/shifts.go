@@ -1,12 +1,14 @@
 package cascade
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/reblock/reblock/solver/internal/colgen"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/parallel"
 	"github.com/reblock/reblock/solver/internal/pooled"
+	"github.com/reblock/reblock/solver/internal/repair"
 	"github.com/reblock/reblock/solver/internal/retime"
 )
 
@@ -14,9 +16,9 @@ const shiftsLeftOut = "no departure was shifted to save a vehicle"
 
 // withShifts searches a view in which trips have a choice of times.
 func (s *search) withShifts(memory *Memory) error {
-	planned := s.net.NewPlan().Shift
+	planned, first := s.net.NewPlan().Shift, s.best
 	if !s.hasHiGHS(shiftsLeftOut) {
-		r, err := s.relax(s.view, memory.Bound.or(s.best), pooled.Terms{})
+		r, err := s.relax(s.view, memory.Bound.or(first), pooled.Terms{})
 		if err != nil {
 			return err
 		}
@@ -26,25 +28,23 @@ func (s *search) withShifts(memory *Memory) error {
 	}
 	var bound *pooled.Relaxation
 	var shift []int32
-	var boundErr, shiftErr error
+	var boundErr, shiftErr, plannedErr error
+	// The planned times come first, so that a solve cut short has their schedule.
 	parallel.Do(
-		func() { bound, boundErr = s.shiftedBound(memory, nil) },
-		func() { shift, shiftErr = s.chooseShifts(s.priced(planned, 1), &memory.Moving) })
-	if bound == nil {
-		return boundErr
+		func() { plannedErr = s.plannedTimes(planned) },
+		func() { shift, shiftErr = s.chooseShifts(s.priced(planned, 1), &memory.Moving, first) },
+		func() { bound, boundErr = s.shiftedBound(memory, nil, first) })
+	if bound == nil || plannedErr != nil {
+		return cmp.Or(boundErr, plannedErr)
 	}
 	s.survive("the bound with shifts", boundErr)
 	s.takeBounds(bound)
 	if s.survive("the choice of shifts", shiftErr) {
 		s.feedBack(shift, memory)
 	}
-	if err := s.plannedTimes(planned); err != nil {
-		return err
-	}
 	// The search for each depot sees no headways or transfers, so it cannot close a gap that is theirs.
-	const small = 400
 	unseen := s.score.Objective - s.score.Graph - s.floor[0]
-	if !s.done() && (s.Exact || float64(unseen) <= s.Gap*float64(s.score.Objective) || len(s.view.Copies)*len(s.net.Fleets) <= small) {
+	if !s.done() && (s.Exact || float64(unseen) <= s.Gap*float64(s.score.Objective) || s.small()) {
 		if _, err := bound.Centre(s.ctx, 0, 1); err != nil {
 			return err
 		}
@@ -55,13 +55,13 @@ func (s *search) withShifts(memory *Memory) error {
 
 // shiftedBound returns the flow whose value is that of the pooled master. It
 // goes on from r, if that is not nil. If HiGHS fails, the flow is still a bound.
-func (s *search) shiftedBound(memory *Memory, r *pooled.Relaxation) (_ *pooled.Relaxation, err error) {
+func (s *search) shiftedBound(memory *Memory, r *pooled.Relaxation, valid *network.Plan) (_ *pooled.Relaxation, err error) {
 	terms := pooled.Terms{Jitter: colgen.Jitter}
 	if memory.Master != nil {
 		terms.Tolls = memory.tolls(s.view)
 	}
 	if r == nil {
-		r, err = s.relax(s.view, memory.Bound.or(s.best), terms)
+		r, err = s.relax(s.view, memory.Bound.or(valid), terms)
 	} else {
 		err = r.Solve(s.ctx, terms)
 	}
@@ -93,8 +93,8 @@ func (s *search) priced(others []int32, share float64) *network.View {
 }
 
 // chooseShifts returns the shifts of a view's pooled optimum.
-func (s *search) chooseShifts(v *network.View, start *Start) ([]int32, error) {
-	r, err := s.relaxMixed(v, start.or(s.best), pooled.Terms{Jitter: colgen.Jitter})
+func (s *search) chooseShifts(v *network.View, start *Start, valid *network.Plan) ([]int32, error) {
+	r, err := s.relaxMixed(v, start.or(valid), pooled.Terms{Jitter: colgen.Jitter})
 	if err != nil {
 		return nil, err
 	}
@@ -117,13 +117,15 @@ func (s *search) at(shift []int32) *search {
 // plannedTimes makes sure that the answer is no worse than with no shifts at all.
 func (s *search) plannedTimes(planned []int32) error {
 	sub := s.at(planned)
-	r, err := sub.relax(sub.view, Start{}, pooled.Terms{})
+	sub.offer(repair.Greedy(s.ctx, sub.view))
+	r, err := sub.relax(sub.view, Start{plan: sub.best}, pooled.Terms{})
 	if err != nil {
 		return err
 	}
 	if s.score.Unserved == 0 && s.score.Objective <= r.Value()+sub.floor[0] {
 		return nil
 	}
+	sub.Report = func(r Result) { s.offer(r.Plan) }
 	sub.takeBounds(r)
 	sub.atFixedTimes(r)
 	s.offerRetimed(sub.best)
@@ -155,7 +157,7 @@ func (s *search) feedBack(shift []int32, memory *Memory) {
 			return
 		}
 		var err error
-		if shift, err = s.chooseShifts(s.priced(s.best.Shift, shares[round+1]), &memory.Moving); !s.survive("the choice of shifts", err) {
+		if shift, err = s.chooseShifts(s.priced(s.best.Shift, shares[round+1]), &memory.Moving, s.best); !s.survive("the choice of shifts", err) {
 			return
 		}
 	}
@@ -170,6 +172,7 @@ func (s *search) blocksAt(shift []int32, memory *Memory) {
 		return
 	}
 	memory.Fixed = remember(r)
+	sub.Report = func(r Result) { s.offer(r.Plan) }
 	sub.takeBounds(r)
 	if h := sub.bringHome(r, 2); h != nil && s.net.LimitsLines() {
 		h.keepToLines()
@@ -186,7 +189,7 @@ func (s *search) moveWithinFleets(share float64, memory *Memory) (ok bool) {
 	v := s.priced(s.best.Shift, share)
 	v.Home, v.Stray = s.best.Homes(), network.Never
 	start := memory.Moving.with(s.best.Links())
-	shift, err := s.chooseShifts(v, &start)
+	shift, err := s.chooseShifts(v, &start, s.best)
 	if !s.survive("the choice of shifts", err) {
 		return false
 	}

@@ -52,7 +52,7 @@ func (s *search) twoPhase() error {
 	if _, err := highs.Version(); err != nil {
 		return err
 	}
-	bound, err := s.shiftedBound(&Memory{}, nil)
+	bound, err := s.shiftedBound(&Memory{}, nil, s.best)
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func (s *search) twoPhase() error {
 
 	var start Start
 	v := s.net.Penalised(network.Ticks(0.5), network.Ticks(10))
-	shift, err := s.chooseShifts(v, &start)
+	shift, err := s.chooseShifts(v, &start, s.best)
 	if err != nil {
 		return err
 	}
