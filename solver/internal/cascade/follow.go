@@ -96,7 +96,6 @@ func (s *search) follow(memory *Memory, past Past) error {
 	return s.cold(memory)
 }
 
-
 type follower struct {
 	*search
 	memory *Memory

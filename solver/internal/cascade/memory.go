@@ -28,7 +28,7 @@ type Outcome struct {
 
 // Start is a pool of columns and the solution over them.
 type Start struct {
-	Pool  []network.Link
+	Pool     []network.Link
 	Solution *pooled.Solution
 	// plan stands in for a missing Solution. It is valid, and is never stored.
 	plan *network.Plan

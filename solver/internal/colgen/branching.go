@@ -83,17 +83,15 @@ func (s *tree) choose(f *fraction, diving bool) []choice {
 	if row := best(len(f.unserved), func(k int) float64 { return f.unserved[k] }); row != none {
 		return s.byService(row)
 	}
-	if fleet := best(s.layers, func(k int) float64 { return f.vehicles[k] }); fleet != none && !diving {
-		return s.byCount(fleet, f.vehicles[fleet])
-	}
 	if at := best(len(f.share), func(k int) float64 { return f.share[k] }); at != none {
-		trip, layer := int32(at/s.layers), uint64(1)<<(at%s.layers)
-		enters := func(_ int32, a *network.Arc) bool { return g.Serves(a) == trip }
-		choices := either(f.share[at] >= 0.5 || diving, s.closing(enters, ^layer), s.closing(enters, layer))
-		if diving {
-			choices = append([]choice{s.keepingShares(f, choices[0])}, choices...)
+		if !diving {
+			return s.strongest(f)
 		}
-		return choices
+		choices := s.byShare(at)
+		return []choice{s.keepingShares(f, choices[0]), choices[0], choices[1]}
+	}
+	if fleet := best(s.layers, func(k int) float64 { return f.vehicles[k] }); fleet != none {
+		return s.byCount(fleet, f.vehicles[fleet])
 	}
 	if at := best(len(f.pairs), func(k int) float64 { return f.pairs[k].flow }); at != none {
 		pair := f.pairs[at]

@@ -4,11 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
-	"fmt" //DBG
-	"os" //DBG
-	"strings" //DBG
-	"strconv" //DBG
-	"syscall" //DBG
+	"strconv"
 
 	"github.com/reblock/reblock/solver/internal/highs"
 	"github.com/reblock/reblock/solver/internal/network"
@@ -52,8 +48,6 @@ func Fleets(ctx context.Context, t Task) (stats Stats, err error) {
 	return stats, err
 }
 
-var dbg = os.Getenv("DBG") != "" //DBG
-func envf(n string) float64 {f,_:=strconv.ParseFloat(os.Getenv(n),64);return f} //DBG
 var errEnough = errors.New("good enough")
 
 // tree is a branch-and-price search.
@@ -71,6 +65,9 @@ type tree struct {
 	// unsettled is the least bound of a node that could be neither solved nor split.
 	unsettled cost
 	guesses   int
+	// gains holds, by slot and fleet, what the bound gained for each unit of share
+	// when the trip was kept to the fleet and from it.
+	gains map[int][2]float64
 	// ceiling is the task's own limit. Beyond it the graph may lack links.
 	ceiling cost
 	// forced marks, by slot, the trips that the current node may not leave unserved.
@@ -93,7 +90,7 @@ func newTree(t Task, lp *highs.Model) *tree {
 	g := t.Pooled.Graph
 	s := &tree{
 		pricer: newPricer(newMaster(t.Pooled, lp, len(g.Fleets))), Task: t,
-		ceiling: t.Limit, grain: g.Grain(), unsettled: math.MaxInt64, forced: make([]bool, len(g.Trips)),
+		gains: map[int][2]float64{}, ceiling: t.Limit, grain: g.Grain(), unsettled: math.MaxInt64, forced: make([]bool, len(g.Trips)),
 	}
 	// Jitter stays well under what tells two solutions apart, so the bound can round it away.
 	most := float64(max(s.grain, network.Unit/200)) / 2
@@ -131,7 +128,6 @@ func (s *tree) cutoff() cost { return min(s.Limit, s.Best-s.grain) }
 // start eliminates arcs by the pooled dual values, and takes the first columns from what is left.
 func (s *tree) start() {
 	s.lp.Set("presolve", "off") // it would lose the dual values that the master starts from
-	for _,kv:=range strings.Fields(os.Getenv("OPT")){k,v,_:=strings.Cut(kv,"=");s.lp.Set(k,v)} //DBG
 	s.label()
 	s.excess = func(layer, arc int32) float64 {
 		if s.adjacency.Cyclic {
@@ -158,7 +154,13 @@ func (s *tree) addWithin(most float64) {
 // generate solves the current node by column generation, and returns its bound.
 // It stops early once that is past the cutoff.
 func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float64, err error) {
+	// HiGHS sees costs less the centre, where only the covering rows count for anything.
+	cutoff := network.Money(s.cutoff()+s.grain/2) + s.noise
+	for _, centre := range s.centre[:len(s.graph.Active)] {
+		cutoff -= centre
+	}
 	for {
+		s.lp.Set("objective_bound", strconv.FormatFloat(cutoff, 'g', -1, 64))
 		if err := s.lp.Solve(); errors.Is(err, highs.ErrInfeasible) {
 			return math.Inf(1), nil // only the counts can clash, since any trip may go unserved
 		} else if err != nil {
@@ -166,7 +168,6 @@ func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float
 		}
 		s.stats.Rounds++
 		s.label()
-		if dbg { var ru syscall.Rusage; syscall.Getrusage(0,&ru); fmt.Printf("  cpu %.2f node %d cols %d pivots %d obj %.2f lb %.2f\n", float64(ru.Utime.Sec)+float64(ru.Utime.Usec)/1e6, s.stats.Nodes, len(s.columns), s.lp.Pivots, s.lp.Objective+network.Money(s.Pooled.Value()), s.lagrangian()) } //DBG
 		bound = s.lagrangian() - s.noise
 		if err := each(s.round(bound)); err != nil || s.round(bound) > s.cutoff() {
 			return bound, err
@@ -175,8 +176,9 @@ func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float
 		if s.addPaths(); s.adjacency.Cyclic {
 			s.addArcs()
 		}
-		if len(s.columns) == before {
-			if dbg && os.Getenv("DBG")=="root" {os.Exit(0)} //DBG
+		if len(s.columns) == before && s.lp.CutOff {
+			cutoff = highs.Infinity // it stopped a little too soon to prove anything
+		} else if len(s.columns) == before {
 			return bound, ctx.Err()
 		}
 	}

@@ -212,3 +212,18 @@ func (m *master) solution() (*network.Plan, cost) {
 	}
 	return plan, price
 }
+
+// compact drops the closed columns that are not basic. A pivot's work grows with the columns, closed or not.
+func (m *master) compact() {
+	var dropped []int32
+	statuses, kept := m.lp.Basis().Columns, m.columns[:len(m.graph.Active)]
+	for k := len(kept); k < len(m.columns); k++ {
+		if c := m.columns[k]; m.isOpen(c.layer, c.arc) || statuses[k] == highs.Basic {
+			m.columnOf[c.layer][c.arc], kept = int32(len(kept)), append(kept, c)
+		} else {
+			m.columnOf[c.layer][c.arc], dropped = none, append(dropped, int32(k))
+		}
+	}
+	m.columns = kept
+	m.lp.Delete(dropped)
+}

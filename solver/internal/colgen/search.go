@@ -2,6 +2,9 @@ package colgen
 
 import (
 	"context"
+
+	"github.com/reblock/reblock/solver/internal/highs"
+	"github.com/reblock/reblock/solver/internal/network"
 )
 
 // diveRetries is how many failed fixings a dive may take back.
@@ -16,22 +19,40 @@ func (s *tree) search(ctx context.Context) error {
 		return err
 	}
 	s.eliminate(root)
-	retries := diveRetries
+	basis, retries := s.lp.Basis(), diveRetries
 	if _, err := s.dive(ctx, &retries); err != nil || !s.Exact {
 		return err
+	}
+	if s.round(root) > s.cutoff() {
+		return s.report(s.round(root))
 	}
 	// The tree grows fast with the gap, and the optimum is mostly near the root.
 	// So assume a small gap first, and widen it while nothing is found within it.
 	bound := s.round(root)
-	for gap := max(s.grain, (s.cutoff()-bound)/64); ; gap += max(s.grain, gap/2) {
+	for gap := max(s.grain, (s.cutoff()-bound)/8); ; gap *= 2 {
 		s.Limit = min(s.ceiling, bound+gap)
-		if err := s.branch(ctx, bound); err != nil {
+		s.lp.SetBasis(basis)
+		if basis, err = s.searchWithin(ctx); err != nil {
 			return err
 		}
 		if err := s.report(s.unsettled); err != nil || s.Limit >= min(s.ceiling, s.Best-s.grain) {
 			return err
 		}
 	}
+}
+
+// searchWithin searches the whole tree under the present cutoff, and returns the root's basis.
+func (s *tree) searchWithin(ctx context.Context) (highs.Basis, error) {
+	defer s.reopen(len(s.closed))
+	root, err := s.generate(ctx, s.report)
+	if err != nil {
+		return highs.Basis{}, err
+	}
+	s.eliminate(root)
+	s.compact()
+	s.addWithin(network.Money(s.Near))
+	basis := s.lp.Basis()
+	return basis, s.branch(ctx, s.round(root))
 }
 
 // report passes on a bound. It holds for the graph's solutions within the cutoff, and the others cost more.
@@ -80,14 +101,21 @@ func (s *tree) branch(ctx context.Context, parent cost) error {
 	}
 	defer s.reopen(len(s.closed))
 	bound, choices, err := s.visit(ctx, false)
-	for _, choice := range choices {
+	if len(choices) == 0 {
+		return err
+	}
+	basis := s.lp.Basis()
+	for k, choice := range choices {
+		if k > 0 { // the last node below is far from here
+			s.lp.SetBasis(basis)
+		}
 		undo := choice()
 		err := s.branch(ctx, bound)
 		if undo(); err != nil {
 			return err
 		}
 	}
-	return err
+	return nil
 }
 
 // dive fixes what the solution nearly decides, until it is whole. Where that

@@ -98,7 +98,7 @@ func (s shiftMaster) start(r *pooled.Relaxation, basis *network.Table, near cost
 			statuses = append(statuses, own)
 		}
 	}
-	s.lp.SetBasis(statuses)
+	s.lp.SetBasis(highs.Basis{Columns: statuses, Rows: make([]highs.Status, len(s.centre))})
 }
 
 // generate prices the graph's arcs, and then every link of the view, until none is wanted.
@@ -144,7 +144,7 @@ func (s shiftMaster) tolls() []cost {
 }
 
 func (s shiftMaster) basis() *network.Table {
-	g, statuses := s.graph, s.lp.Basis()
+	g, statuses := s.graph, s.lp.Basis().Columns
 	basis := network.NewTable(len(s.centre) + len(g.Fleets))
 	for k, status := range statuses {
 		switch {

@@ -25,6 +25,7 @@ type api struct {
 	setOption       func(h handle, name, value string) int32
 	addRows         func(h handle, n int32, lower, upper []float64, entries int32, starts, index []int32, value []float64) int32
 	addCols         func(h handle, n int32, cost, lower, upper []float64, entries int32, starts, index []int32, value []float64) int32
+	deleteCols      func(h handle, n int32, set []int32) int32
 	setIntegrality  func(h handle, n int32, set, kind []int32) int32
 	setColumnBounds func(h handle, n int32, set []int32, lower, upper []float64) int32
 	setRowBounds    func(h handle, row int32, lower, upper float64) int32
@@ -76,8 +77,9 @@ func load(path string) (*api, error) {
 		"version": &c.version, "create": &c.create, "getSizeofHighsInt": &c.sizeOfInt,
 		"clearModel": &c.clearModel, "clearSolver": &c.clearSolver, "resetOptions": &c.resetOptions,
 		"zeroAllClocks": &c.zeroClocks, "setStringOptionValue": &c.setOption,
-		"addRows": &c.addRows, "addCols": &c.addCols, "changeColsIntegralityBySet": &c.setIntegrality,
-		"changeColsBoundsBySet": &c.setColumnBounds, "changeRowBounds": &c.setRowBounds, "changeColCost": &c.setCost,
+		"addRows": &c.addRows, "addCols": &c.addCols, "deleteColsBySet": &c.deleteCols,
+		"changeColsIntegralityBySet": &c.setIntegrality,
+		"changeColsBoundsBySet":      &c.setColumnBounds, "changeRowBounds": &c.setRowBounds, "changeColCost": &c.setCost,
 		"setBasis": &c.setBasis, "getBasis": &c.getBasis, "run": &c.run, "getModelStatus": &c.status,
 		"getObjectiveValue": &c.objective, "getSolution": &c.getSolution, "getIntInfoValue": &c.getInfo,
 		"setCallback": &c.setCallback, "startCallback": &c.startCallback,

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"time"
@@ -40,6 +41,8 @@ type Model struct {
 	// Values, Duals and Objective describe the last solution.
 	Values, Duals []float64
 	Objective     float64
+	// CutOff says that the last solve stopped at the option objective_bound, so only its Duals count.
+	CutOff bool
 	// Pivots counts the simplex iterations so far. Unlike time it is the same
 	// in every run, and MaxPivots, if set, limits it.
 	Pivots, MaxPivots int
@@ -92,6 +95,13 @@ func (m *Model) Column(cost, lower, upper float64, entries ...Entry) int32 {
 	return m.columns - 1
 }
 
+// Delete removes some columns, given in rising order. The others close up.
+func (m *Model) Delete(columns []int32) {
+	m.flush()
+	m.check("to delete columns", m.c.deleteCols(m.h, int32(len(columns)), columns))
+	m.columns -= int32(len(columns))
+}
+
 // Integer makes a variable whole.
 func (m *Model) Integer(column int32) { m.integers = append(m.integers, column) }
 
@@ -112,19 +122,35 @@ func (m *Model) SetRow(row int32, lower, upper float64) {
 	m.check("a row's bounds", m.c.setRowBounds(m.h, row, lower, upper))
 }
 
-// SetBasis proposes where to start, with a status for every column. HiGHS
-// completes or trims it as needed.
-func (m *Model) SetBasis(columns []Status) {
-	if m.flush(); len(columns) == int(m.columns) {
-		m.c.setBasis(m.h, columns, make([]Status, m.rows)) // a refusal only means a cold start
-	}
+// Basis holds the status of columns and rows.
+type Basis struct{ Columns, Rows []Status }
+
+// SetBasis proposes where to start. Columns that it lacks are at their lower
+// bounds, and rows that it lacks are basic. HiGHS completes or trims it as needed.
+func (m *Model) SetBasis(b Basis) {
+	m.flush()
+	columns, rows := make([]Status, m.columns), slices.Repeat([]Status{Basic}, int(m.rows))
+	copy(columns, b.Columns)
+	copy(rows, b.Rows)
+	m.c.setBasis(m.h, columns, rows) // a refusal only means a cold start
 }
 
-// Basis returns the status of every column.
-func (m *Model) Basis() []Status {
-	columns := make([]Status, m.columns)
-	m.c.getBasis(m.h, columns, make([]Status, m.rows))
-	return columns
+// Basis returns that of the last solution.
+func (m *Model) Basis() Basis {
+	m.flush()
+	b := Basis{make([]Status, m.columns), make([]Status, m.rows)}
+	m.c.getBasis(m.h, b.Columns, b.Rows)
+	return b
+}
+
+// Probe takes a few pivots of the dual simplex method towards the optimum, and
+// returns the objective reached. It leaves the last solution as it was, but not the basis.
+func (m *Model) Probe(pivots int) float64 {
+	m.flush()
+	if m.run(pivots) == infeasible {
+		return Infinity
+	}
+	return m.c.objective(m.h)
 }
 
 func (m *Model) flush() {
@@ -159,6 +185,7 @@ const (
 	empty          = 6
 	optimal        = 7
 	infeasible     = 8
+	pastBound      = 11
 	timeLimit      = 13
 	iterationLimit = 14
 	solutionLimit  = 16
@@ -171,10 +198,14 @@ func (m *Model) Solve() error {
 	if m.flush(); m.failed != nil {
 		return m.failed
 	}
-	status := m.run()
-	if !slices.Contains([]int32{empty, optimal, infeasible, timeLimit, iterationLimit, solutionLimit, interrupted}, status) {
+	allowed := math.MaxInt32
+	if m.MaxPivots > 0 {
+		allowed = max(0, m.MaxPivots-m.Pivots)
+	}
+	status := m.run(allowed)
+	if !slices.Contains([]int32{empty, optimal, infeasible, pastBound, timeLimit, iterationLimit, solutionLimit, interrupted}, status) {
 		m.c.clearSolver(m.h) // a hot start can fail where a cold one does not
-		status = m.run()
+		status = m.run(allowed)
 	}
 	const feasibleSolution = 2
 	switch {
@@ -185,16 +216,16 @@ func (m *Model) Solve() error {
 		return ErrInfeasible
 	case status == iterationLimit || status == solutionLimit && m.info("primal_solution_status") != feasibleSolution:
 		return ErrWorkLimit
-	case status != optimal && status != empty && status != solutionLimit:
+	case status != optimal && status != empty && status != pastBound && status != solutionLimit:
 		return fmt.Errorf("HiGHS ended with model status %d", status)
 	}
 	m.Values, m.Duals = slices.Grow(m.Values[:0], int(m.columns))[:m.columns], slices.Grow(m.Duals[:0], int(m.rows))[:m.rows]
 	m.c.getSolution(m.h, m.Values, nil, nil, m.Duals)
-	m.Objective = m.c.objective(m.h)
+	m.Objective, m.CutOff = m.c.objective(m.h), status == pastBound
 	return nil
 }
 
-func (m *Model) run() int32 {
+func (m *Model) run(pivots int) int32 {
 	if m.ctx.Err() != nil {
 		return interrupted
 	}
@@ -202,9 +233,7 @@ func (m *Model) run() int32 {
 		m.c.zeroClocks(m.h)
 		m.Set("time_limit", strconv.FormatFloat(max(0, time.Until(deadline).Seconds()), 'f', 6, 64))
 	}
-	if m.MaxPivots > 0 {
-		m.Set("simplex_iteration_limit", strconv.Itoa(max(0, m.MaxPivots-m.Pivots)))
-	}
+	m.Set("simplex_iteration_limit", strconv.Itoa(pivots))
 	m.c.run(m.h)
 	m.Pivots += max(0, int(m.info("simplex_iteration_count")))
 	return m.c.status(m.h)

@@ -28,8 +28,8 @@ type Relaxation struct {
 
 	problem *flow.Problem
 	guess   *Solution // for the first solve
-	entry   []int32 // by graph node: the flow node that arcs into it reach
-	offset  []cost  // by graph node: what waiting for a copy costs, less tolls
+	entry   []int32   // by graph node: the flow node that arcs into it reach
+	offset  []cost    // by graph node: what waiting for a copy costs, less tolls
 	terms   Terms
 }
 
@@ -236,7 +236,9 @@ func (r *Relaxation) Worth() []cost {
 }
 
 // Potential is the dual value of a vehicle at a node, after it has served the node's trip.
-func (r *Relaxation) Potential(node int32) cost { return r.problem.Potential(r.exit(node)) + r.offset[node] }
+func (r *Relaxation) Potential(node int32) cost {
+	return r.problem.Potential(r.exit(node)) + r.offset[node]
+}
 
 // Rent gives, by fleet, the dual value of room for one more vehicle.
 func (r *Relaxation) Rent() []cost {

@@ -14,8 +14,8 @@ type state struct {
 	// broken is the price of a rule broken: more than the vehicle that would mend it.
 	broken      cost
 	perStranger cost
-	blocks []network.Block // some may be empty
-	room   *network.Room
+	blocks      []network.Block // some may be empty
+	room        *network.Room
 
 	// By slot:
 	blockOf, place []int32

@@ -136,7 +136,7 @@ func newMix(g *network.Graph, reduced func(arc int) network.Cost, e Effort) *mix
 		tilt := 1.0
 		if i := g.Nodes[st.node].Trip; i != network.None {
 			tilt = weight(g.Habit.Fleet(i, st.fleet))
-			tilt *= 1 + 0.1 * float64(network.Mix(e.Seed, g.Nodes[st.node].Key+uint64(st.fleet))>>54) / 1024
+			tilt *= 1 + 0.1*float64(network.Mix(e.Seed, g.Nodes[st.node].Key+uint64(st.fleet))>>54)/1024
 		}
 		for k, a := range out {
 			arc := &g.Arcs[a]

@@ -1,0 +1,62 @@
+package colgen
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/reblock/reblock/solver/internal/network"
+)
+
+// byShare returns the choices to keep a trip to a fleet and from it, given their place in fraction.share.
+func (s *tree) byShare(at int) [2]choice {
+	trip, layer := int32(at/s.layers), uint64(1)<<(at%s.layers)
+	enters := func(_ int32, a *network.Arc) bool { return s.graph.Serves(a) == trip }
+	return [2]choice{s.closing(enters, ^layer), s.closing(enters, layer)}
+}
+
+// strongest splits on the share that raises the bound most on both sides. Most
+// raise it by next to nothing on one, so it probes a few at each node, and
+// remembers what they gained for the others.
+func (s *tree) strongest(f *fraction) []choice {
+	const probes, pivots = 4, 30
+	var unknown, candidates []int
+	for at, share := range f.share {
+		if distance(share) <= whole {
+			continue
+		}
+		if _, known := s.gains[at]; known {
+			candidates = append(candidates, at)
+		} else {
+			unknown = append(unknown, at)
+		}
+	}
+	gain := func(at int) (kept, barred float64) {
+		return s.gains[at][0] * (1 - f.share[at]), s.gains[at][1] * f.share[at]
+	}
+	byWorth := func(a, b int) int {
+		worth := func(at int) float64 {
+			kept, barred := gain(at)
+			return max(kept, epsilon) * max(barred, epsilon)
+		}
+		return cmp.Compare(worth(b), worth(a))
+	}
+	slices.SortStableFunc(unknown, func(a, b int) int { return cmp.Compare(distance(f.share[b]), distance(f.share[a])) })
+	slices.SortStableFunc(candidates, byWorth)
+	candidates = append(candidates[:min(probes, len(candidates))], unknown[:min(probes, len(unknown))]...)
+
+	basis, most := s.lp.Basis(), network.Money(s.ceiling)
+	for _, at := range candidates {
+		var gains [2]float64
+		for side, choice := range s.byShare(at) {
+			undo := choice()
+			gains[side] = min(s.lp.Probe(pivots)-s.lp.Objective, most) / [2]float64{1 - f.share[at], f.share[at]}[side]
+			undo()
+			s.lp.SetBasis(basis)
+		}
+		s.gains[at] = gains
+	}
+	at := slices.MinFunc(candidates, byWorth)
+	kept, barred := gain(at)
+	choices := s.byShare(at)
+	return either(kept <= barred, choices[0], choices[1])
+}
