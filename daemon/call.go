@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/reblock/reblock/internal/edits"
+	"github.com/reblock/reblock/internal/state"
 	"github.com/reblock/reblock/internal/unpack"
-	"github.com/reblock/reblock/state"
 	"github.com/reblock/reblock/timetable"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/reblock/reblock/internal/diff"
 	"github.com/reblock/reblock/internal/edits"
 	"github.com/reblock/reblock/internal/message"
+	"github.com/reblock/reblock/internal/state"
 	"github.com/reblock/reblock/internal/unpack"
-	"github.com/reblock/reblock/state"
 	"github.com/reblock/reblock/timetable"
 )
 

@@ -7,8 +7,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/reblock/reblock/publish"
-	"github.com/reblock/reblock/state"
+	"github.com/reblock/reblock/internal/publish"
+	"github.com/reblock/reblock/internal/state"
 )
 
 const (

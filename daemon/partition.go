@@ -13,7 +13,7 @@ import (
 
 	"github.com/reblock/reblock/internal/broker"
 	"github.com/reblock/reblock/internal/edits"
-	"github.com/reblock/reblock/state"
+	"github.com/reblock/reblock/internal/state"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 	"go.opentelemetry.io/otel/propagation"
 	"go.opentelemetry.io/otel/trace"
 
-	"github.com/reblock/reblock/publish"
-	"github.com/reblock/reblock/state"
+	"github.com/reblock/reblock/internal/publish"
+	"github.com/reblock/reblock/internal/state"
 	"github.com/reblock/reblock/timetable"
 )
 

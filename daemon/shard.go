@@ -13,7 +13,7 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/reblock/reblock/internal/edits"
-	"github.com/reblock/reblock/state"
+	"github.com/reblock/reblock/internal/state"
 )
 
 // shard is a set of timetables that the daemon answers for until ctx ends.

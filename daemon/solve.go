@@ -12,8 +12,8 @@ import (
 	"go.opentelemetry.io/otel/trace"
 
 	"github.com/reblock/reblock/internal/edits"
+	"github.com/reblock/reblock/internal/state"
 	"github.com/reblock/reblock/solver"
-	"github.com/reblock/reblock/state"
 	"github.com/reblock/reblock/timetable"
 	"github.com/reblock/reblock/warmstart"
 )

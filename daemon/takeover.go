@@ -13,8 +13,8 @@ import (
 
 	"github.com/reblock/reblock/internal/broker"
 	"github.com/reblock/reblock/internal/message"
-	"github.com/reblock/reblock/publish"
-	"github.com/reblock/reblock/state"
+	"github.com/reblock/reblock/internal/publish"
+	"github.com/reblock/reblock/internal/state"
 	"github.com/reblock/reblock/timetable"
 )
 

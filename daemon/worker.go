@@ -7,8 +7,8 @@ import (
 
 	"go.opentelemetry.io/otel/trace"
 
-	"github.com/reblock/reblock/publish"
-	"github.com/reblock/reblock/state"
+	"github.com/reblock/reblock/internal/publish"
+	"github.com/reblock/reblock/internal/state"
 	"github.com/reblock/reblock/warmstart"
 )
 

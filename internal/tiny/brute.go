@@ -99,7 +99,9 @@ func (b *brute) position(id string) int {
 }
 
 func (b *brute) drive(from, to string, at timetable.Time) float64 {
-	place := func(id string) int { return slices.IndexFunc(b.t.Places, func(p timetable.Place) bool { return p.ID == id }) }
+	place := func(id string) int {
+		return slices.IndexFunc(b.t.Places, func(p timetable.Place) bool { return p.ID == id })
+	}
 	if d, ok := b.Deadhead(place(from), place(to)); ok {
 		return float64(d.At(at))
 	}

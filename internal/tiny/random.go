@@ -139,7 +139,9 @@ func (m *Maker) extra(t *timetable.Timetable) timetable.Change {
 	case 0, 1:
 		return rules(func(r *timetable.Rules) { r.MaxLines, r.LinesResetAtDepot = 1+m.IntN(2), m.oneIn(2) })
 	case 2:
-		return rules(func(r *timetable.Rules) { r.LayoverShare, r.MinDepotStay, r.ShiftStep = 0.15, 6, pick[timetable.Minutes](m, 0, 1) })
+		return rules(func(r *timetable.Rules) {
+			r.LayoverShare, r.MinDepotStay, r.ShiftStep = 0.15, 6, pick[timetable.Minutes](m, 0, 1)
+		})
 	case 3:
 		return rules(func(r *timetable.Rules) {
 			r.Lines = map[string]timetable.LineRules{
