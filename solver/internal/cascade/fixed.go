@@ -100,13 +100,13 @@ func (h *homing) aim() (err error) {
 // vehicle, and anneals away what is left. It returns a valid plan, or nil if cancelled.
 func (h *homing) attempt(round, variant int) *network.Plan {
 	seed := uint64(2*round + variant)
-	effort := share.Effort{Temperature: h.step * cost(2-variant) * 2 / 3, Sweeps: 6 + 6*round, Seed: seed}
+	effort := share.Effort{Temperature: h.step * cost(2-variant) * 2 / 3, Sweeps: 4 + 7*round, Seed: seed}
 	homes := share.Homes(h.ctx, h.relaxation.Graph, h.relaxation.Reduced, effort)
 	r, err := h.relaxMixed(h.leaning(homes, 6*h.step), h.start, pooled.Terms{})
 	if err != nil {
 		return nil
 	}
-	cooling := repair.Cooling{Tries: (50 + 100*round) * len(h.view.Active), Hot: h.step / 4, Cold: h.step / 16, Seed: seed}
+	cooling := repair.Cooling{Tries: (40 + 100*round) * len(h.view.Active), Hot: h.step / 4, Cold: h.step / 16, Seed: seed}
 	return h.settle(repair.Anneal(h.ctx, h.view, r.Plan(), h.guide, cooling), Start{Pool: h.start.Pool, Solution: r.Solution()})
 }
 

@@ -11,8 +11,8 @@ import (
 
 const (
 	// largestMaster is the most copies times fleets for which a flow for each
-	// fleet pays, unless the search is exact.
-	largestMaster = 5000
+	// fleet pays, unless the search is exact or the gap is wide.
+	largestMaster = 3500
 	// masterPivots limits its work.
 	masterPivots = 30_000
 	// mostLinks is how many links a trip gets, on average, before the gap is assumed to be smaller than it is.
@@ -29,6 +29,8 @@ func (s *search) closeGap(r *pooled.Relaxation) {
 	size, pivots := len(s.view.Copies)*len(s.net.Fleets), masterPivots
 	if s.Patient {
 		size, pivots = size/3, pivots*10
+	} else if s.gap() > s.score.Objective/200 {
+		size /= 2
 	}
 	if s.done() || !s.Exact && (size > largestMaster || s.net.LimitsLines() && s.score.Unserved == 0) ||
 		!s.hasHiGHS("the search for each depot was left out, so the gap may be wider than it need be") {

@@ -19,7 +19,7 @@ import (
 
 // Effort describes one estimate.
 type Effort struct {
-	// Temperature is the first one. Arcs priced over twenty times as high are left out.
+	// Temperature is the first one. Arcs priced over twelve times as high are left out.
 	Temperature network.Cost
 	// Sweeps is the number of passes at each temperature.
 	Sweeps int
@@ -34,7 +34,7 @@ const (
 	favour    = 0.4 // the power of its share that multiplies a fleet's weight
 	momentum  = 0.8
 	// negligible is the share under which an arc is dropped for good.
-	negligible = 1e-5
+	negligible = 1e-4
 )
 
 // Homes gives each slot a fleet, or None. The graph's view must have fixed
@@ -128,7 +128,7 @@ func newMix(g *network.Graph, reduced func(arc int) network.Cost, e Effort) *mix
 		if st.first = int32(len(m.steps)); s == 0 || st.node != m.states[s-1].node {
 			out, weights = out[:0], weights[:0]
 			for _, a := range adjacency.Out(st.node) {
-				if rc := reduced(int(a)); rc <= 20*e.Temperature {
+				if rc := reduced(int(a)); rc <= 12*e.Temperature {
 					out, weights = append(out, a), append(weights, weight(rc))
 				}
 			}
