@@ -54,8 +54,8 @@ func (s *search) follow(memory *Memory, past Past) error {
 	defer span.End()
 	span.SetAttributes(attribute.Int("trips_changed", len(past.Changed)), attribute.Int("columns_reused", len(memory.Bound.Pool)))
 	if !s.Patient && !s.small() && s.score.Unserved >= memory.Last.Unserved {
-		// Half as much again as the gap may build up before many blocks are changed to win it back.
-		s.slack = max(1, memory.Slack+cost(s.Gap*float64(s.score.Objective)/2))
+		// A little more than the gap may build up before many blocks are changed to win it back.
+		s.slack = max(1, memory.Slack+cost(s.Gap*float64(s.score.Objective)*0.4))
 	}
 	var fresh []network.Link
 	if len(past.Changed) <= 64 { // more are found faster by pricing
@@ -83,7 +83,13 @@ func (s *search) follow(memory *Memory, past Past) error {
 		s.offer(mended)
 	}
 	f.tidyShifts()
-	for _, step := range []func(){f.mendInFull, func() { f.refreshTolls(bound) }, f.shiftForVehicle, func() { f.rehome(0.5) }, func() { f.rehome(0) }} {
+	// The likeliest cure comes first: shifts for a vehicle too many, and the depots' shares for the rest.
+	tolls, gentle := func() { f.refreshTolls(bound) }, func() { f.rehome(f.best, 0.5) }
+	steps := []func(){f.mendInFull, gentle, f.shiftAgain, f.loosen, tolls}
+	if s.extraVehicle() {
+		steps = []func(){f.mendInFull, f.shiftAgain, tolls, gentle, f.loosen}
+	}
+	for _, step := range steps {
 		if s.done() {
 			return s.ctx.Err()
 		}
@@ -176,35 +182,60 @@ func (f *follower) refreshTolls(bound *pooled.Relaxation) {
 	}
 }
 
-// shiftForVehicle looks for shifts that the edit has made worth having.
-func (f *follower) shiftForVehicle() {
+// reshift returns the best plan with the shifts that suit it now, under a price
+// on leaving its fleets. It need not be valid, and is nil if there are no shifts to choose.
+func (f *follower) reshift(share float64, stray cost) *network.Plan {
 	if !f.view.Flexible() || !f.hasHiGHS(shiftsLeftOut) {
-		return
+		return nil
 	}
-	v := f.priced(f.best.Shift, 1)
-	v.Home, v.Stray = f.best.Homes(), f.dearStray()
+	v := f.priced(f.best.Shift, share)
+	v.Home, v.Stray = f.best.Homes(), stray
 	f.memory.Moving = f.memory.Moving.with(append(f.best.Links(), f.fresh...))
 	shift, err := f.chooseShifts(v, &f.memory.Moving, f.best)
 	if !f.survive("the choice of shifts", err) {
-		return
+		return nil
 	}
-	from := f.best.Clone()
-	from.Shift = shift
-	if p := f.mend(from, nil, 0); p != nil {
-		f.offerRetimed(p)
+	p := f.best.Clone()
+	p.Shift = shift
+	return p
+}
+
+// shiftAgain looks for shifts that the edit has made worth having, within the fleets.
+func (f *follower) shiftAgain() {
+	if from := f.reshift(1, f.dearStray()); from != nil {
+		if p := f.mend(from, nil, 0); p != nil {
+			f.offerRetimed(p)
+		}
 	}
 }
 
-// rehome settles the depots' claims again, leaning towards the published fleets and links.
-func (f *follower) rehome(steps float64) {
-	sub := f.sticky(f.best.Shift, steps)
-	r, err := sub.relaxMixed(sub.view, f.memory.Bound.with(f.best.Links()), pooled.Terms{})
-	if err != nil {
+// loosen pays no more for a change than the timetable asks, and lets trips change fleet for their shifts.
+func (f *follower) loosen() {
+	from := f.reshift(0.5, f.step/4)
+	if from == nil {
+		f.rehome(f.best, 0)
+		return
+	}
+	repair.Legalise(f.ctx, f.at(from.Shift).view, from)
+	f.rehome(from, 0)
+}
+
+// rehome settles the depots' claims again, at a valid plan's shifts,
+// leaning towards the published fleets and links.
+func (f *follower) rehome(from *network.Plan, steps float64) {
+	sub, start := f.sticky(from.Shift, steps), f.memory.Bound.with(from.Links()).or(from)
+	if f.view.Flexible() {
+		start.Solution = nil // the bound's is for other times
+	}
+	r, err := sub.relaxMixed(sub.view, start, pooled.Terms{})
+	if err != nil || r.Vehicles() > len(f.best.Blocks) {
 		return
 	}
 	h := homing{search: sub, relaxation: r}
 	if h.aim() != nil {
 		return
 	}
-	h.improveOn(f.search, 1)
+	if h.improveOn(sub, 1); sub.best != nil {
+		f.offerRetimed(sub.best)
+	}
 }

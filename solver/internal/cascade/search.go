@@ -114,7 +114,10 @@ func (s *search) finish(memory *Memory, err error) (Result, error) {
 	if memory.Last = s.outcome(); s.ctx.Err() != nil {
 		memory.Last.Objective = 0
 	} else if s.slack == 0 {
-		memory.Slack = max(0, s.cheapest-s.boundFrom(s.pooled))
+		// A cheaper plan that was not worth its changes is still what later ones are held
+		// to, as far as leaves them some room. Otherwise every edit would look for it again.
+		reference := max(s.cheapest, s.score.Objective-cost(max(0, s.Gap)*float64(s.score.Objective)*0.7))
+		memory.Slack = max(0, reference-s.boundFrom(s.pooled))
 	}
 	return s.result(), nil
 }
