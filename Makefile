@@ -3,6 +3,8 @@ GOTEST ?= go test
 PACKAGES ?= ./...
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 TOOL = scripts/tool.sh
+# Under another name, so that `make -n test-all` starts no service.
+SELF = $(MAKE) --no-print-directory
 
 .PHONY: help build highs run test test-all kafka jaeger bench dist lint clean
 
@@ -22,7 +24,7 @@ test: highs ## the tests that need no other service (GOTEST='go test -race', PAC
 	$(GOTEST) $(PACKAGES)
 
 test-all: highs ## all tests, with real Kafka, Jaeger, kcat and Chromium
-	REBLOCK_TEST_BROWSER=$${REBLOCK_TEST_BROWSER:-chromium} scripts/with-services.sh $(GOTEST) -timeout 40m $(PACKAGES)
+	REBLOCK_TEST_BROWSER=$${REBLOCK_TEST_BROWSER:-chromium} scripts/with-services.sh $(SELF) test GOTEST='$(GOTEST) -timeout 40m'
 
 kafka: ## Apache Kafka on 127.0.0.1:9092, with its data in data/kafka
 	scripts/kafka.sh data/kafka 9092 9093
