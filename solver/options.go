@@ -52,6 +52,8 @@ type Progress struct {
 	Vehicles   int
 	Objective  float64
 	LowerBound float64
+	// Warm says that the solve started from the work of an earlier one.
+	Warm bool
 	// Schedule builds and checks the best schedule as of this report. Any
 	// goroutine may call it, at any later time.
 	Schedule func() (*timetable.Schedule, error)

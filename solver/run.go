@@ -71,7 +71,7 @@ func (r *run) search(ctx context.Context, s *Session, past *cascade.Past) (*time
 	if r.Progress != nil {
 		r.config.Report = func(result cascade.Result) {
 			r.Progress(Progress{
-				Elapsed: time.Since(r.started), Vehicles: len(result.Plan.Blocks) + len(r.locks),
+				Elapsed: time.Since(r.started), Warm: result.Warm, Vehicles: len(result.Plan.Blocks) + len(r.locks),
 				Objective: network.Money(result.Score.Objective), LowerBound: network.Money(result.Bound), Schedule: r.schedule(result),
 			})
 		}

@@ -71,7 +71,7 @@ func (s *State) Resolve(ctx context.Context, r Request) (*timetable.Schedule, er
 	started := time.Now()
 	var naming sync.Mutex
 	latest := r.Published
-	finish := func(schedule *timetable.Schedule, err error) (*timetable.Schedule, error) {
+	finish := func(schedule *timetable.Schedule, warm bool, err error) (*timetable.Schedule, error) {
 		if err != nil {
 			return nil, err
 		}
@@ -79,14 +79,17 @@ func (s *State) Resolve(ctx context.Context, r Request) (*timetable.Schedule, er
 		defer naming.Unlock()
 		name(schedule, r.Published, latest, r.Timetable.Locks)
 		latest, schedule.Effect = schedule, timetable.Compare(r.Published, schedule)
-		schedule.Effect.Seconds = time.Since(started).Round(time.Microsecond).Seconds()
+		schedule.Effect.Warm, schedule.Effect.Seconds = warm, time.Since(started).Round(time.Microsecond).Seconds()
 		return schedule, nil
 	}
 	options := r.Options
 	if r.Options.Progress != nil {
 		options.Progress = func(p solver.Progress) {
 			build := p.Schedule
-			p.Schedule = func() (*timetable.Schedule, error) { return finish(build()) }
+			p.Schedule = func() (*timetable.Schedule, error) {
+				schedule, err := build()
+				return finish(schedule, p.Warm, err)
+			}
 			r.Options.Progress(p)
 		}
 	}
@@ -94,9 +97,6 @@ func (s *State) Resolve(ctx context.Context, r Request) (*timetable.Schedule, er
 	if r.Published != nil {
 		published = r.Published.Runs()
 	}
-	schedule, err := finish(s.session.Resolve(ctx, r.Timetable, published, r.Goal, options))
-	if err == nil {
-		schedule.Effect.Warm = s.session.Warm()
-	}
-	return schedule, err
+	schedule, err := s.session.Resolve(ctx, r.Timetable, published, r.Goal, options)
+	return finish(schedule, s.session.Warm(), err)
 }

@@ -118,6 +118,11 @@ func TestEditsStayWarmSmallAndGood(t *testing.T) {
 				if sizes = append(sizes, touched(effect)); !effect.Warm {
 					t.Errorf("edit %d was solved cold", step)
 				}
+				if step == 5 { // a polish that is not published
+					unpublished := *e
+					unpublished.retired = map[string]bool{}
+					unpublished.resolve(Polish)
+				}
 				place := e.timetable.Places[step%3]
 				place.Name = fmt.Sprint("Renamed ", step)
 				if effect := e.save(timetable.Change{Op: "put_place", Place: &place}); touched(effect) > 0 {

@@ -13,12 +13,10 @@ import (
 	"github.com/spf13/cobra"
 )
 
-const heapFloor = 64 << 20
-
 func main() {
 	// A solve allocates many times what it keeps. This block is never touched, so
 	// takes no memory, but it spares a small heap most of its collections.
-	defer runtime.KeepAlive(make([]byte, heapFloor))
+	floor := make([]byte, 64<<20)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for a clean stop; a second one kills.
 	context.AfterFunc(ctx, stop)
@@ -26,6 +24,7 @@ func main() {
 		fmt.Fprintln(os.Stderr, "reblock:", err)
 		os.Exit(1)
 	}
+	runtime.KeepAlive(floor)
 }
 
 func rootCommand() *cobra.Command {

@@ -33,7 +33,7 @@ func Follow(ctx context.Context, n *network.Network, c Config, memory *Memory, p
 	}
 	// Past a third of the trips, the published blocks no longer say much.
 	large := 3*max(len(past.Changed), len(n.Order)-kept-memory.Last.Unserved) > len(n.Order)+30
-	warm := memory.Bound.Solution != nil && !large
+	s.warm = memory.Bound.Solution != nil && !large
 	if large {
 		*memory = Memory{}
 	}
@@ -44,16 +44,14 @@ func Follow(ctx context.Context, n *network.Network, c Config, memory *Memory, p
 	} else {
 		err = s.follow(memory, past)
 	}
-	result, err := s.finish(memory, err)
-	result.Warm = warm
-	return result, err
+	return s.finish(memory, err)
 }
 
 func (s *search) follow(memory *Memory, past Past) error {
 	span := s.span("warm start")
 	defer span.End()
 	span.SetAttributes(attribute.Int("trips_changed", len(past.Changed)), attribute.Int("columns_reused", len(memory.Bound.Pool)))
-	if !s.Patient && !s.small() && s.score.Unserved >= memory.Last.Unserved {
+	if !s.Patient && !s.small() {
 		// A little more than the gap may build up before many blocks are changed to win it back.
 		s.slack = max(1, memory.Slack+cost(s.Gap*float64(s.score.Objective)*0.4))
 	}
@@ -75,12 +73,15 @@ func (s *search) follow(memory *Memory, past Past) error {
 	if err != nil {
 		return err
 	}
-	if !s.Patient && len(past.Changed) == 0 && s.score.Changes == 0 && s.outcome() == memory.Last {
-		s.slack = max(1, s.slack) // the edit has changed neither the blocks' cost nor the bound
+	if len(past.Changed) == 0 && f.untouched() {
+		s.slack = max(1, s.slack)
 		return nil
 	}
 	if mended != nil {
 		s.offer(mended)
+	}
+	if s.score.Unserved < memory.Last.Unserved {
+		s.slack = 0 // it was measured against a bound that allowed for more trips
 	}
 	f.tidyShifts()
 	// The likeliest cure comes first: shifts for a vehicle too many, and the depots' shares for the rest.
@@ -106,6 +107,14 @@ type follower struct {
 	*search
 	memory *Memory
 	fresh  []network.Link
+}
+
+// untouched reports whether an edit has left the published blocks and the bound
+// as they were. The blocks may be a polished plan's, which costs less than the last one.
+func (f *follower) untouched() bool {
+	last := f.memory.Last
+	return !f.Patient && f.score.Changes == 0 && f.pooled == last.Pooled && f.score.Unserved == last.Unserved &&
+		(f.score.Objective == last.Objective || f.done())
 }
 
 // sticky returns a search at fixed shifts in which a change costs at least some

@@ -35,7 +35,9 @@ func (s *search) relax(v *network.View, start Start, terms pooled.Terms) (*poole
 }
 
 func (s *search) relaxMixed(v *network.View, start Start, terms pooled.Terms) (*pooled.Relaxation, error) {
-	if len(start.Pool) == 0 {
+	if s.KeepArcs {
+		start.Pool = v.Cheapest(s.ctx, 0)
+	} else if len(start.Pool) == 0 {
 		start.Pool = v.Cheapest(s.ctx, pooled.FirstLinks)
 	}
 	if start.Solution != nil {

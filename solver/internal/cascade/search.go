@@ -4,6 +4,7 @@
 package cascade
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -78,6 +79,7 @@ type search struct {
 	// slack is a gap that is known to be out of reach, and so is not chased.
 	slack cost
 	notes *[]string
+	warm  bool
 }
 
 func newSearch(ctx context.Context, n *network.Network, c Config) *search {
@@ -111,9 +113,16 @@ func (s *search) finish(memory *Memory, err error) (Result, error) {
 	if err != nil && s.ctx.Err() == nil {
 		return Result{}, err
 	}
-	if memory.Last = s.outcome(); s.ctx.Err() != nil {
-		memory.Last.Objective = 0
-	} else if s.slack == 0 {
+	switch {
+	case s.Patient: // its plan may never be published
+		memory.Last.Pooled = cmp.Or(s.pooled, memory.Last.Pooled)
+	case s.ctx.Err() != nil:
+		memory.Last = Outcome{Unserved: s.score.Unserved}
+	default:
+		memory.Last = Outcome{s.score.Objective, s.pooled, s.score.Unserved}
+	}
+	// A gap that has shrunk by most of a vehicle was not out of reach after all.
+	if s.ctx.Err() == nil && (s.slack == 0 || s.gap() < memory.Slack-s.net.CheapestVehicle()/2) {
 		// A cheaper plan that was not worth its changes is still what later ones are held
 		// to, as far as leaves them some room. Otherwise every edit would look for it again.
 		reference := max(s.cheapest, s.score.Objective-cost(max(0, s.Gap)*float64(s.score.Objective)*0.7))
@@ -123,14 +132,12 @@ func (s *search) finish(memory *Memory, err error) (Result, error) {
 }
 
 func (s *search) result() Result {
-	r := Result{Plan: s.best, Score: s.score, Bound: s.lowerBound(), Vehicles: len(s.net.Locks), Notes: slices.Clone(*s.notes)}
+	r := Result{Plan: s.best, Score: s.score, Bound: s.lowerBound(), Vehicles: len(s.net.Locks), Notes: slices.Clone(*s.notes), Warm: s.warm}
 	if s.vehicles != nil {
 		r.Vehicles += s.vehicles(s.score.Unserved)
 	}
 	return r
 }
-
-func (s *search) outcome() Outcome { return Outcome{s.score.Objective, s.pooled, s.score.Unserved} }
 
 func (s *search) lowerBound() cost { return s.boundFrom(s.bound) }
 
