@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/reblock/reblock/internal/city"
 	"github.com/reblock/reblock/internal/testenv"
@@ -138,6 +139,34 @@ func TestEditsStayWarmSmallAndGood(t *testing.T) {
 				t.Errorf("blocks changed: %v; %d vehicles at %v, and cold %d at %v", sizes, s.Vehicles, s.Objective, cold.Vehicles, cold.Objective)
 			}
 		})
+	}
+}
+
+// Cut short anywhere, on timetables too large for brute force, a solve must still be valid and its bound true.
+func TestRoughTimetablesCutShort(t *testing.T) {
+	testenv.HiGHS(t)
+	t.Parallel()
+	for seed := range uint64(12) {
+		m := tiny.NewMaker(seed)
+		tt := m.Roughen(city.Generate(60+m.IntN(200), 1+m.IntN(4), seed))
+		state, goals := New(), []Goal{Follow, Follow, Reoptimize, Polish}
+		var all []*timetable.Schedule
+		var published *timetable.Schedule
+		for _, goal := range goals {
+			o := solver.Options{TimeLimit: time.Duration(1+m.IntN(150)) * time.Millisecond, Exact: m.IntN(4) == 0}
+			s, err := state.Resolve(t.Context(), Request{Timetable: tt, Published: published, Goal: goal, Options: o})
+			if err != nil || len(s.Notes) > 0 {
+				t.Fatalf("seed %d: %v, %+v", seed, err, s)
+			}
+			all, published = append(all, s), s
+		}
+		for _, a := range all {
+			for _, b := range all {
+				if len(b.Unassigned) <= len(a.Unassigned) && (a.LowerBound > b.Objective+1e-4 || a.VehiclesBound > b.Vehicles) {
+					t.Errorf("seed %d: bounds of %v and %d vehicles, and a schedule at %v with %d", seed, a.LowerBound, a.VehiclesBound, b.Objective, b.Vehicles)
+				}
+			}
+		}
 	}
 }
 

@@ -177,6 +177,30 @@ func (m *Maker) extra(t *timetable.Timetable) timetable.Change {
 	return timetable.Change{Op: "put_timetable", Timetable: &typed}
 }
 
+// Roughen gives a timetable of any size full depots, missing deadheads, trips of
+// no length, and some of the other rules.
+func (m *Maker) Roughen(t *timetable.Timetable) *timetable.Timetable {
+	missing := pick(m, 1000, 10, 3)
+	t.Deadheads = slices.DeleteFunc(t.Deadheads, func(timetable.Deadhead) bool { return m.oneIn(missing) })
+	for i := range t.Places {
+		t.Places[i].Lat, t.Places[i].Lon = nil, nil
+	}
+	for d := range t.Depots {
+		t.Depots[d].Capacity = pick(m, nil, new(len(t.Trips)/30), new(len(t.Trips)/12))
+	}
+	for range m.IntN(4) {
+		trip := &t.Trips[m.IntN(len(t.Trips))]
+		trip.Arrive = trip.Depart + pick[timetable.Time](m, 0, 7)
+	}
+	t.Rules.Shifts = pick(m, []timetable.Minutes{0}, []timetable.Minutes{0}, m.shifts())
+	for range m.IntN(6) {
+		if next, err := timetable.Apply(t, &timetable.Edit{Changes: []timetable.Change{m.extra(t)}}); err == nil {
+			t = next
+		}
+	}
+	return t
+}
+
 // Edit draws changes of any op until one fits, and returns the timetable after it.
 func (m *Maker) Edit(t *timetable.Timetable) *timetable.Timetable {
 	for {
