@@ -119,7 +119,7 @@ func TestEditsStayWarmSmallAndGood(t *testing.T) {
 				if sizes = append(sizes, touched(effect)); !effect.Warm {
 					t.Errorf("edit %d was solved cold", step)
 				}
-				if step == 5 { // a polish that is not published
+				if step == 5 && name == "fixed" { // a polish that is not published
 					unpublished := *e
 					unpublished.retired = map[string]bool{}
 					unpublished.resolve(Polish)

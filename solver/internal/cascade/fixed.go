@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/reblock/reblock/solver/internal/network"
-	"github.com/reblock/reblock/solver/internal/parallel"
 	"github.com/reblock/reblock/solver/internal/pooled"
 	"github.com/reblock/reblock/solver/internal/repair"
 	"github.com/reblock/reblock/solver/internal/share"
@@ -63,7 +62,7 @@ func (h *homing) improveOn(s *search, rounds int) {
 	for round, idle := 0, 0; round < rounds && idle < 2 && !s.done(); round++ {
 		// Always two, so that the answer does not depend on the cores.
 		var plans [2]*network.Plan
-		parallel.Each(len(plans), func(k int) { plans[k] = h.attempt(round, k) })
+		h.each(len(plans), func(k int) { plans[k] = h.attempt(round, k) })
 		before := s.score
 		for _, p := range plans {
 			if p != nil {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/reblock/reblock/solver/internal/colgen"
 	"github.com/reblock/reblock/solver/internal/network"
-	"github.com/reblock/reblock/solver/internal/parallel"
 	"github.com/reblock/reblock/solver/internal/pooled"
 	"github.com/reblock/reblock/solver/internal/repair"
 )
@@ -17,7 +16,7 @@ func (h *homing) keepToLines() {
 	defer span.End()
 	for round, idle := 0, 0; round < 6 && idle < 2 && !h.done(); round++ {
 		var plans [2]*network.Plan
-		parallel.Each(len(plans), func(k int) {
+		h.each(len(plans), func(k int) {
 			from := h.best
 			if k == 0 || round == 0 {
 				// With a price on changing line, the flow has as few vehicles and breaks the limit less.
@@ -74,7 +73,7 @@ func (h *homing) neighbourhoods() {
 		groups := h.pickGroups(tried)
 		parts := make([]*network.Plan, len(groups))
 		from := h.best
-		parallel.Each(len(groups), func(k int) { parts[k] = h.solvePart(from, groups[k]) })
+		h.each(len(groups), func(k int) { parts[k] = h.solvePart(from, groups[k]) })
 		idle++
 		for k, part := range parts {
 			if before := h.score; part != nil && h.offer(h.merge(from, groups[k], part)) && before.Total()-h.score.Total() > h.gap()/100 {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/reblock/reblock/solver/internal/highs"
 	"github.com/reblock/reblock/solver/internal/network"
+	"github.com/reblock/reblock/solver/internal/parallel"
 	"github.com/reblock/reblock/solver/internal/pooled"
 	"github.com/reblock/reblock/solver/internal/repair"
 )
@@ -197,6 +198,18 @@ func (s *search) raise(bound cost) {
 func (s *search) report() {
 	if s.Report != nil && s.best != nil {
 		s.Report(s.result())
+	}
+}
+
+// each runs independent steps side by side. A patient search is idle work, and
+// takes them in turn so as to leave a core to whatever else the machine does.
+func (s *search) each(n int, step func(k int)) {
+	if !s.Patient {
+		parallel.Each(n, step)
+		return
+	}
+	for k := range n {
+		step(k)
 	}
 }
 
