@@ -14,7 +14,6 @@ type homing struct {
 	*search
 	relaxation *pooled.Relaxation
 	start      Start // for the flows that follow from it
-	links      []network.Link
 	guide      *repair.Guide
 }
 
@@ -81,17 +80,18 @@ func (s *search) paid(before network.Score) bool {
 }
 
 // aim finds the links that a good plan is likely to use.
-func (h *homing) aim() (err error) {
+func (h *homing) aim() error {
 	r := h.relaxation
 	h.start.Solution = r.Solution()
 	perTrip := 12
 	if h.net.IsMatrix() { // its trips have no terminals where vehicles trade places for free
 		perTrip = 30
 	}
-	if h.links, err = r.Centre(h.ctx, 12*h.step, perTrip); err != nil {
+	links, err := r.Centre(h.ctx, 12*h.step, perTrip)
+	if err != nil {
 		return err
 	}
-	h.start.Pool, h.guide = slices.Concat(r.Plan().Links(), h.links), repair.NewGuide(h.links, r.Worth(), r.Rent())
+	h.start.Pool, h.guide = slices.Concat(r.Plan().Links(), links), repair.NewGuide(links, r.Worth(), r.Rent())
 	return nil
 }
 
