@@ -8,6 +8,8 @@ import (
 
 	"github.com/reblock/reblock/ingest/feed"
 	"github.com/reblock/reblock/timetable"
+
+	"github.com/reblock/reblock/internal/testenv"
 )
 
 func file(text string) *feed.File { return &feed.File{Name: "extra.csv", Data: []byte(text)} }
@@ -48,7 +50,7 @@ func depots(t *timetable.Timetable) string {
 }
 
 func TestDepots(t *testing.T) {
-	zipped := string(zipOf(t, feedOf(t, nil)))
+	zipped := string(testenv.Zip(t, feedOf(t, nil)))
 	in := read(t, zipped, feed.Options{
 		DepotTable: file("Depot;Stop;Latitude;Longitude;Buses\nwest;;45,00;9,90;12\nhill;hill;;;\nTotal;;45,00;9,90;12\n"),
 		Depots:     []string{"A=-45.5,10:3", "M:0", "44,10"},
@@ -66,7 +68,7 @@ func TestDepots(t *testing.T) {
 }
 
 func TestDeadheadsFromCoordinates(t *testing.T) {
-	zipped := string(zipOf(t, feedOf(t, nil)))
+	zipped := string(testenv.Zip(t, feedOf(t, nil)))
 	// A and B are 4.448 km apart.
 	wantDrives(t, read(t, zipped, feed.Options{}).Timetable, map[string]string{"A B": "~14", "B A": "~14", "depot A": "~14"})
 	wantDrives(t, read(t, zipped, feed.Options{Speed: 60, Detour: 2}).Timetable, map[string]string{"A B": "~9"})
@@ -83,7 +85,7 @@ func TestDeadheadsFromRunningTimes(t *testing.T) {
 }
 
 func TestDeadheadTable(t *testing.T) {
-	zipped := string(zipOf(t, feedOf(t, nil)))
+	zipped := string(testenv.Zip(t, feedOf(t, nil)))
 	in := read(t, zipped, feed.Options{Depots: []string{"north=G"}, DeadheadTable: file(
 		"From;To;Minutes;Start;End\nA;B;18;4:00 PM;6:00 PM\nquay;Hill;12,5;;\nA;B;20;7:00;9:00\n" +
 			"G;A;0:06:00;;\nB;G;7;6:00;20:00\nB;G;5;22:00;2:00\nZ;A;3;;\n")})

@@ -46,25 +46,6 @@ func feedOf(t *testing.T, c map[string]string) map[string]string {
 	return files
 }
 
-func zipOf(t testing.TB, files map[string]string) []byte {
-	t.Helper()
-	var b bytes.Buffer
-	z := zip.NewWriter(&b)
-	for name, text := range files {
-		w, err := z.Create(name)
-		if err == nil {
-			_, err = w.Write([]byte(text))
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	if err := z.Close(); err != nil {
-		t.Fatal(err)
-	}
-	return b.Bytes()
-}
-
 func folderOf(t *testing.T, zipped []byte) string {
 	t.Helper()
 	z, err := zip.NewReader(bytes.NewReader(zipped), int64(len(zipped)))
@@ -118,7 +99,7 @@ func TestFeedsAsTheyAre(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			zipped := zipOf(t, feedOf(t, c))
+			zipped := testenv.Zip(t, feedOf(t, c))
 			check := func(in *feed.Input, err error) {
 				if c["error"] != "" {
 					wantError(t, err, strings.TrimSpace(c["error"]))
@@ -143,8 +124,8 @@ func TestFeedsAsTheyAre(t *testing.T) {
 }
 
 func TestZipsInAZip(t *testing.T) {
-	inner := string(zipOf(t, feedOf(t, nil)))
-	outer := feed.File{Data: zipOf(t, map[string]string{"bus.zip": inner, "rail.zip": inner})}
+	inner := string(testenv.Zip(t, feedOf(t, nil)))
+	outer := feed.File{Data: testenv.Zip(t, map[string]string{"bus.zip": inner, "rail.zip": inner})}
 	_, err := feed.Read(outer, feed.Options{})
 	wantError(t, err, `2 feeds, in "bus.zip", "rail.zip"`)
 	if in, err := feed.Read(outer, feed.Options{Folder: "bus.zip"}); err != nil || len(in.Timetable.Trips) != 2 {
@@ -172,13 +153,13 @@ func TestZipPastTheLimit(t *testing.T) {
 	wantError(t, err, "more than the limit of 4 GiB")
 	_, err = feed.Read(feed.File{Data: stating(70)}, feed.Options{})
 	wantError(t, err, "stop_times.txt: zip: not a valid zip file")
-	whole := zipOf(t, files)
+	whole := testenv.Zip(t, files)
 	_, err = feed.Read(feed.File{Data: whole[:len(whole)/2]}, feed.Options{})
 	wantError(t, err, "cut short")
 }
 
 func TestDates(t *testing.T) {
-	c, err := feed.Dates(feed.File{Data: zipOf(t, feedOf(t, sections(t, "testdata/gtfs/special-day.txtar")))}, feed.Options{})
+	c, err := feed.Dates(feed.File{Data: testenv.Zip(t, feedOf(t, sections(t, "testdata/gtfs/special-day.txtar")))}, feed.Options{})
 	if err != nil || c.Default != "20270108" || len(c.Days) != 20 || c.Days[6] != (feed.Day{Date: "20270112", Trips: 3}) {
 		t.Errorf("got %+v, %v", c, err)
 	}

@@ -13,6 +13,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/reblock/reblock/ingest/feed"
+
+	"github.com/reblock/reblock/internal/testenv"
 )
 
 const (
@@ -143,7 +145,7 @@ func workbook(t *testing.T, secondSheet string) []byte {
 	link := func(id, kind, target string) string {
 		return `<Relationship Id="` + id + `" Type="http://example.com/` + kind + `" Target="` + target + `"/>`
 	}
-	return zipOf(t, map[string]string{
+	return testenv.Zip(t, map[string]string{
 		"xl/workbook.xml": `<workbook xmlns:r="r"><sheets><sheet name="Notes" r:id="a"/><sheet name="Weekday" r:id="b"/><sheet name="Old" state="` +
 			secondSheet + `" r:id="b"/></sheets></workbook>`,
 		"xl/_rels/workbook.xml.rels": `<Relationships>` + link("a", "worksheet", "a.xml") + link("b", "worksheet", "/xl/b.xml") +

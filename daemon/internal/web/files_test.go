@@ -1,8 +1,6 @@
 package web_test
 
 import (
-	"archive/zip"
-	"bytes"
 	"os"
 	"path/filepath"
 	"strings"
@@ -15,6 +13,8 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/reblock/reblock/daemon"
+
+	"github.com/reblock/reblock/internal/testenv"
 )
 
 // feed has one trip on weekdays, and on Saturdays three, for which the agency takes two buses where one would do.
@@ -28,25 +28,6 @@ var feed = map[string]string{
 	"stop_times.txt": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n" +
 		"w1,07:00:00,07:00:00,A,1\nw1,07:30:00,07:30:00,B,2\ns1,09:00:00,09:00:00,A,1\ns1,09:30:00,09:30:00,B,2\n" +
 		"s2,09:35:00,09:35:00,B,1\ns2,10:05:00,10:05:00,A,2\ns3,10:10:00,10:10:00,A,1\ns3,10:40:00,10:40:00,B,2\n",
-}
-
-func zipped(t *testing.T, files map[string]string) []byte {
-	t.Helper()
-	var b bytes.Buffer
-	z := zip.NewWriter(&b)
-	for name, text := range files {
-		w, err := z.Create(name)
-		if err == nil {
-			_, err = w.Write([]byte(text))
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	if err := z.Close(); err != nil {
-		t.Fatal(err)
-	}
-	return b.Bytes()
 }
 
 func tempFile(t testing.TB, name string, content []byte) string {
@@ -96,7 +77,7 @@ func TestFromAFeedToItsExports(t *testing.T) {
 	p := openTab(t, s.url)
 	p.sees("#list", "None yet")
 	p.shoot("first-use")
-	p.drop(tempFile(t, "transit.zip", zipped(t, feed)))
+	p.drop(tempFile(t, "transit.zip", testenv.Zip(t, feed)))
 	p.counts("#import-date option", 6)
 	p.choose("#import-date", "20260307")
 	p.sees("#import-date", "7 Mar 2026 · 3 trips")
