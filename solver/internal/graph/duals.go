@@ -165,15 +165,43 @@ func (g *Graph) StartPrice(d Duals, fleet int32) float64 {
 func (g *Graph) TermsBound(d Duals) float64 {
 	bound := float64(g.fixedTerms)
 	for k := range g.Terms {
-		t, least := &g.Terms[k], math.Inf(1)
-		first, end := g.Span(t.Trips[1])
-		width := int(end - first)
-		for at, price := range t.Costs {
-			least = min(least, float64(price)-d[int(t.Rows[0])+at/width]-d[int(t.Rows[1])+at%width])
-		}
+		least, _ := g.cheapestPair(&g.Terms[k], d)
 		bound += least
 	}
 	return bound
+}
+
+// cheapestPair returns a term's least reduced cost, and the rows of the two copies that have it.
+func (g *Graph) cheapestPair(t *Term, d Duals) (least float64, rows [2]int32) {
+	first, end := g.Span(t.Trips[1])
+	least, rows = math.Inf(1), t.Rows
+	for a, costs := t.Rows[0], t.Costs; len(costs) > 0; a, costs = a+1, costs[end-first:] {
+		for b, price := range costs[:end-first] {
+			reduced := float64(price) - d[a] - d[t.Rows[1]+int32(b)]
+			if reduced < least {
+				least, rows = reduced, [2]int32{a, t.Rows[1] + int32(b)}
+			}
+		}
+	}
+	return least, rows
+}
+
+// levelled returns dual values that prove the same, but are zero at each term's cheapest
+// pair. An edit that takes a term away then leaves the price of its trips' best times as it was.
+func (g *Graph) levelled(d Duals) Duals {
+	d = d.Clone()
+	for k := range g.Terms {
+		t := &g.Terms[k]
+		_, rows := g.cheapestPair(t, d)
+		for side, trip := range t.Trips {
+			level := d[rows[side]]
+			d[trip] -= level
+			for c := range g.callsOf(trip) {
+				d[int(t.Rows[side])+c] -= level
+			}
+		}
+	}
+	return d
 }
 
 // EachPeriod calls visit with the rows of the periods that a use overlaps, and the share of each that it takes.
@@ -226,7 +254,7 @@ func (g *Graph) keys() []uint64 {
 // Save puts dual values in a form that outlives the graph.
 func (g *Graph) Save(d Duals) *network.Table {
 	minuteKeys, minuteDuals := g.everyMinute(d)
-	keys, d := append(g.keys(), minuteKeys...), slices.Concat(d, minuteDuals)
+	keys, d := append(g.keys(), minuteKeys...), slices.Concat(g.levelled(d), minuteDuals)
 	table := network.NewTable(len(keys))
 	for row, key := range keys {
 		if key != 0 {

@@ -34,7 +34,11 @@ func (m *Mix) AnnealUntil(ctx context.Context, last float64, enough func() bool)
 		}
 	}
 	if m.settled.duals == nil || m.drawn == nil && m.Temperature <= last*temperatureSlack {
-		if _, err := m.Settle(ctx, Effort{tuning.Tolerance, tuning.SettleRounds}); err != nil {
+		effort := m.stageEffort()
+		if m.stalled { // more of the same rounds would gain as little
+			effort.Rounds = tuning.StalledRounds
+		}
+		if _, err := m.Settle(ctx, effort); err != nil {
 			return err
 		}
 		m.settled = stage{m.Temperature, m.Duals.Clone(), m.Buses()}
@@ -43,9 +47,9 @@ func (m *Mix) AnnealUntil(ctx context.Context, last float64, enough func() bool)
 	for m.settled.temperature > last*temperatureSlack && !enough() {
 		stages := math.Ceil(math.Log(m.settled.temperature/last/temperatureSlack) / math.Log(factor))
 		m.coolTo(m.settled.temperature * math.Pow(last/m.settled.temperature, 1/stages))
-		off, err := m.Settle(ctx, Effort{tuning.Tolerance, tuning.SettleRounds})
+		off, err := m.Settle(ctx, m.stageEffort())
 		if err != nil {
-			m.Temperature, m.Duals = m.settled.temperature, m.settled.duals.Clone()
+			m.coolTo(m.settled.temperature)
 			return err
 		}
 		if off < tuning.LostError {
@@ -60,29 +64,20 @@ func (m *Mix) AnnealUntil(ctx context.Context, last float64, enough func() bool)
 		factor, failures = math.Sqrt(factor), failures+1
 		if failures > tuning.CoolingRetries {
 			m.coolTo(m.settled.temperature)
-			_, err := m.Settle(ctx, Effort{tuning.Tolerance, tuning.SettleRounds})
+			_, err := m.Settle(ctx, m.stageEffort())
 			return err
 		}
 	}
 	return nil
 }
 
+// stageEffort lets a stage settle if it can be afforded, since what it leaves undone costs the next one twice as much.
+func (m *Mix) stageEffort() Effort {
+	return Effort{tuning.Tolerance, min(tuning.MostSettleRounds, max(tuning.SettleRounds, tuning.SettleWork/max(1, m.Steps(), m.mostSteps)))}
+}
+
 // Stalled reports whether the last stage ran out of rounds. A cooler one would be further off.
 func (m *Mix) Stalled() bool { return m.stalled }
-
-// coolTo sets a temperature, and the dual values to where the last two stages point for it.
-func (m *Mix) coolTo(temperature float64) {
-	m.Temperature = temperature
-	copy(m.Duals, m.settled.duals)
-	if m.earlier.duals == nil {
-		return
-	}
-	onward := (m.settled.temperature - temperature) / (m.earlier.temperature - m.settled.temperature)
-	for row, earlier := range m.earlier.duals {
-		m.Duals[row] += (m.Duals[row] - earlier) * onward
-	}
-	m.signDuals()
-}
 
 // Onto returns a mix on another graph that starts where this one is.
 func (m *Mix) Onto(g *graph.Graph) *Mix {
@@ -97,7 +92,8 @@ func (m *Mix) Fork() *Mix {
 	fork := New(m.Graph, m.Duals)
 	fork.Temperature, fork.discount, fork.Terms = m.Temperature, m.discount, m.Terms
 	fork.copyGrids(m)
-	fork.settled, fork.earlier, fork.past = m.settled, m.earlier, m.past
+	fork.mostSteps = m.mostSteps
+	fork.settled, fork.earlier, fork.past, fork.stalled = m.settled, m.earlier, m.past, m.stalled
 	fork.Bias = m.Bias.clone()
 	return fork
 }
@@ -110,6 +106,6 @@ func (m *Mix) Rewound(temperature float64) *Mix {
 		from, fork.past = fork.past[len(fork.past)-1], fork.past[:len(fork.past)-1]
 	}
 	fork.Temperature, fork.Duals = from.temperature, from.duals.Clone()
-	fork.settled, fork.earlier = stage{}, stage{}
+	fork.settled, fork.earlier, fork.stalled = stage{}, stage{}, false
 	return fork
 }

@@ -41,7 +41,7 @@ func (m *Mix) cheapen(ctx context.Context) error {
 	m.discount += (1 - tuning.DiscountedShare) * (float64(m.Graph.Problem.Net.CheapestVehicle()) - m.discount)
 	guess := m.settled.times(tuning.DiscountedShare)
 	m.Temperature, m.Duals = guess.temperature, guess.duals.Clone()
-	if _, err := m.Settle(ctx, Effort{tuning.Tolerance, tuning.SettleRounds}); err != nil {
+	if _, err := m.Settle(ctx, m.stageEffort()); err != nil {
 		return err
 	}
 	m.settled, m.earlier = stage{m.Temperature, m.Duals.Clone(), m.Buses()}, m.earlier.times(tuning.DiscountedShare)

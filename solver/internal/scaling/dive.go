@@ -50,6 +50,8 @@ type diver struct {
 	free   Bias
 	taken  []decision
 	undone int
+	// unsettled counts the last rounds that did not settle. Waiting for such a mix gains little, so each takes more decisions.
+	unsettled int
 	// coolest is the temperature at which the dive began.
 	coolest float64
 
@@ -93,6 +95,10 @@ func (m *Mix) Dive(ctx context.Context, dive Dive) ([]Leanings, error) {
 		}
 		if off > tuning.WildError {
 			break
+		}
+		d.unsettled++
+		if off <= m.tolerance(tuning.DiveTolerance) {
+			d.unsettled = 0
 		}
 		if off < tuning.LostError && m.Buses() <= expected {
 			leanings, lost = []Leanings{m.Leanings()}, 0
@@ -171,7 +177,7 @@ func (d *diver) decide(open []decision) bool {
 			unsure++
 		}
 	}
-	left := 1 + int(d.dive.Pace*float64(unsure))
+	left := 1 + d.unsettled + int(d.dive.Pace*float64(unsure))
 	for _, o := range open {
 		sure := o.share >= tuning.Sure
 		twin := o.kind == ofLink && tried[o.at] // both its trips list it

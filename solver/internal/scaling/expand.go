@@ -49,6 +49,7 @@ type offer struct {
 func (m *Mix) expand(ctx context.Context) error {
 	g, out := m.Graph, &m.layers
 	out.states, out.steps, out.arcs, out.gates = out.states[:0], out.steps[:0], out.arcs[:0], out.gates[:0]
+	out.padding = 0
 	e := &m.expander
 	e.m, e.g, e.out, e.fleets, e.prices = m, g, out, int32(len(g.Sources)), g.Prices(m.Duals)
 	e.spans = resized(e.spans, len(g.Nodes)*len(g.Sources))
@@ -173,6 +174,7 @@ func (e *expander) priceAt(c, fleet int32) float64 {
 }
 
 func (e *expander) addState(c, fleet int32, value float64, carried rule.State) {
+	e.out.fillBatch()
 	if c != none {
 		value += e.priceAt(c, fleet)
 	}

@@ -55,8 +55,7 @@ type Mix struct {
 	copies     []copyRow
 	moments    []momentRow
 	timed      []timedStep
-	tables     []float64 // the terms' weights
-	tableAt    []int32   // by term
+	series     series
 	// By state: the weight of the paths up to it, and on from it. At a trip both hold the trip's scale.
 	reach, finish []float64
 	moving        []int32 // the rows that the sweeps change
@@ -64,11 +63,12 @@ type Mix struct {
 	// roots is how often a sweep takes the square root of a trip's correction.
 	roots            int
 	settled, earlier stage
+	// onward, until a cooler stage has started, is how the last two say that the dual values will change.
+	onward graph.Duals
 	// stalled says that the last stage ran out of rounds.
 	stalled bool
 	past    []stage // those before the settled one, since the terms count
 	glider  glider
-	scratch termScratch
 }
 
 // Bias is added to the costs, to steer the mix.
@@ -85,7 +85,9 @@ type layers struct {
 	// steps are in order of their heads, and arcs holds the graph's arc for each.
 	steps []step
 	arcs  []int32
-	gates []gate
+	// padding counts the steps that only fill a batch.
+	padding int
+	gates   []gate
 	// By fleet, or none:
 	sources, sinks []int32
 	// ends holds, by fleet, the weight of arriving at the sink.
@@ -100,6 +102,21 @@ type state struct {
 type step struct {
 	tail, head int32
 	weight     float32
+}
+
+// batch is some steps into one state. A sweep adds them up before it touches that
+// state, which is twice as fast as waiting for the sum after each.
+type batch = [batchSize]step
+
+const batchSize = 4
+
+// fillBatch ends a state's steps with copies of the last that weigh nothing.
+func (l *layers) fillBatch() {
+	for len(l.steps)%batchSize != 0 {
+		last := l.steps[len(l.steps)-1]
+		l.steps, l.arcs = append(l.steps, step{last.tail, last.head, 0}), append(l.arcs, l.arcs[len(l.arcs)-1])
+		l.padding++
+	}
 }
 
 // gate is the states of one trip, and where the steps into them end.
@@ -123,8 +140,8 @@ type copyRow struct {
 func New(g *graph.Graph, duals graph.Duals) *Mix {
 	m := &Mix{
 		Graph: g, Duals: make(graph.Duals, g.Rows.Count), multiplier: make([]float64, g.Rows.Count),
-		moments: make([]momentRow, len(g.Moments)),
-		trips:   make([]tripRow, len(g.Problem.Net.Trips)), copies: make([]copyRow, len(g.Copies)),
+		moments: make([]momentRow, len(g.Moments)), series: newSeries(g),
+		trips: make([]tripRow, len(g.Problem.Net.Trips)), copies: make([]copyRow, len(g.Copies)),
 	}
 	m.Bias = Bias{make([]float64, len(g.Links)), make([]float64, len(g.Copies)), make([]float64, len(m.trips)*len(g.Sources))}
 	for v := range g.Nodes {
@@ -147,7 +164,7 @@ func (m *Mix) weightOf(reduced float64) float64 {
 }
 
 // Steps is the size of the mix.
-func (m *Mix) Steps() int { return len(m.layers.steps) }
+func (m *Mix) Steps() int { return len(m.layers.steps) - m.layers.padding }
 
 // Buses is how many the mix uses.
 func (m *Mix) Buses() (buses float64) {

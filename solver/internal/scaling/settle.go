@@ -26,6 +26,10 @@ func (m *Mix) Settle(ctx context.Context, e Effort) (off float64, err error) {
 		if err := m.expand(ctx); err != nil {
 			return 0, err
 		}
+		if m.onward != nil && m.goOnward() {
+			m.absorb()
+			continue
+		}
 		draws++
 		drawnSteps := m.Steps()
 		m.roots = 1
@@ -111,6 +115,7 @@ func (m *Mix) converge(ctx context.Context, tolerance float64, rounds int, drift
 			drifted = drifted || math.Abs(x[k]-start[k])*weights[k] > drift
 		}
 		m.setLogarithms(x)
+		m.Work += tuning.RowWork * len(x)
 		m.backward(false)
 	}
 }
@@ -120,12 +125,10 @@ func (m *Mix) weighRows(weights []float64) {
 	k := len(m.Graph.Problem.Trips)
 	for at, i := range m.Graph.Problem.Trips {
 		weights[at] = 1
-		if live := m.trips[i].live; len(live) > 1 && m.Terms {
-			for range m.Graph.Sides[i] {
-				for _, c := range live {
-					weights[k] = math.Sqrt(min(1, m.copies[c].weight*m.copies[c].scale))
-					k++
-				}
+		for range m.membersOf(i) {
+			for _, c := range m.trips[i].live {
+				weights[k] = math.Sqrt(min(1, m.copies[c].weight*m.copies[c].scale))
+				k++
 			}
 		}
 	}
@@ -148,9 +151,7 @@ func (m *Mix) setLogarithms(x []float64) {
 		m.multiplier[row] = bounded(math.Exp(x[k]))
 	}
 	for _, i := range m.Graph.Problem.Trips {
-		for _, c := range m.trips[i].live {
-			m.rescale(i, c)
-		}
+		m.rescale(i)
 	}
 	m.applyDeadlines()
 }
@@ -163,6 +164,7 @@ func (m *Mix) absorb() {
 			m.Duals[row] += m.Temperature * math.Log(multiplier)
 		}
 	}
+	m.absorbTerms()
 	m.signDuals()
 }
 
@@ -226,22 +228,27 @@ func (m *Mix) keepOnly(marks []uint8, keep []bool) {
 		}
 	}
 	place[len(marks)] = int32(len(states))
-	kept, done := int32(0), int32(0)
+	// No state gets more batches than it had, so the new steps never overtake the old ones.
+	steps, arcs, done := l.steps, l.arcs, int32(0)
+	l.steps, l.arcs, l.padding = steps[:0], arcs[:0], 0
 	keepUpTo := func(end int32) {
 		for ; done < end; done++ {
-			if s := l.steps[done]; keep[done] {
-				l.steps[kept], l.arcs[kept] = step{place[s.tail], place[s.head], s.weight}, l.arcs[done]
-				kept++
+			s := steps[done]
+			if keep[done] {
+				l.steps, l.arcs = append(l.steps, step{place[s.tail], place[s.head], s.weight}), append(l.arcs, arcs[done])
+			}
+			if done+1 == end || steps[done+1].head != s.head {
+				l.fillBatch()
 			}
 		}
 	}
 	for k := range l.gates {
 		own := &l.gates[k]
 		keepUpTo(own.steps)
-		*own = gate{own.trip, place[own.first], place[own.end], kept}
+		*own = gate{own.trip, place[own.first], place[own.end], int32(len(l.steps))}
 	}
 	keepUpTo(int32(len(keep)))
-	l.states, l.steps, l.arcs = states, l.steps[:kept], l.arcs[:kept]
+	l.states = states
 	for f, source := range l.sources {
 		if source == none || marks[source] == 0 || marks[l.sinks[f]] == 0 {
 			l.sources[f], l.sinks[f] = none, none

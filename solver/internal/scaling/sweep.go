@@ -28,7 +28,6 @@ func (m *Mix) restart(prices []float64) {
 		m.moments[k].applied = 1
 	}
 	m.relist()
-	m.weighTerms()
 }
 
 // relist finds the copies that have states, and the rows that the sweeps can change.
@@ -51,12 +50,9 @@ func (m *Mix) relist() {
 				t.live = append(t.live, c)
 			}
 		}
-		if len(t.live) < 2 || !m.Terms {
-			continue
-		}
-		for _, s := range g.Sides[i] {
+		for _, own := range m.membersOf(i) {
 			for _, c := range t.live {
-				m.moving = append(m.moving, g.Terms[s.Term].Rows[s.Side]+c-first)
+				m.moving = append(m.moving, own.row+c-first)
 			}
 		}
 	}
@@ -67,6 +63,7 @@ func (m *Mix) relist() {
 		m.moving = append(m.moving, g.Rows.Moments+k)
 	}
 	m.listTimedSteps()
+	m.weighTerms()
 	m.accelerator.reset(len(m.moving))
 	// A sweep that changes nothing gives each copy a weight, which a trip with several gates needs.
 	m.backward(false)
@@ -88,16 +85,12 @@ func (m *Mix) forward(scale bool) (off float64) {
 	done := int32(0)
 	for k := range l.gates {
 		own := &l.gates[k]
-		for _, s := range l.steps[done:own.steps] {
-			reach[s.head] += reach[s.tail] * float64(s.weight)
-		}
+		push(l.steps[done:own.steps], reach)
 		done = own.steps
 		off += m.pass(own, reach, m.finish, graph.Forward, scale)
 	}
-	for _, s := range l.steps[done:] {
-		reach[s.head] += reach[s.tail] * float64(s.weight)
-	}
-	m.Work += len(l.steps) + len(l.states)
+	push(l.steps[done:], reach)
+	m.Work += m.Steps() + len(l.states)
 	m.Sweeps++
 	if scale && m.roots == 1 {
 		off += m.fitDeadlines()
@@ -114,16 +107,10 @@ func (m *Mix) backward(scale bool) {
 			finish[sink] = l.ends[f]
 		}
 	}
-	pull := func(steps []step) {
-		for k := len(steps) - 1; k >= 0; k-- {
-			s := &steps[k]
-			finish[s.tail] += finish[s.head] * float64(s.weight)
-		}
-	}
 	done := int32(len(l.steps))
 	for k := len(l.gates) - 1; k >= 0; k-- {
 		own := &l.gates[k]
-		pull(l.steps[own.steps:done])
+		pull(l.steps[own.steps:done], finish)
 		done = own.steps
 		if scale {
 			m.pass(own, finish, m.reach, graph.Backward, true)
@@ -131,9 +118,30 @@ func (m *Mix) backward(scale bool) {
 			m.apply(own, finish, graph.Backward)
 		}
 	}
-	pull(l.steps[:done])
-	m.Work += len(l.steps) + len(l.states)
+	pull(l.steps[:done], finish)
+	m.Work += m.Steps() + len(l.states)
 	m.Sweeps++
+}
+
+// push carries weights forward over whole batches of steps.
+func push(steps []step, reach []float64) {
+	for ; len(steps) >= batchSize; steps = steps[batchSize:] {
+		b := (*batch)(steps)
+		reach[b[0].head] += (reach[b[0].tail]*float64(b[0].weight) + reach[b[1].tail]*float64(b[1].weight)) +
+			(reach[b[2].tail]*float64(b[2].weight) + reach[b[3].tail]*float64(b[3].weight))
+	}
+}
+
+// pull is push's mirror.
+func pull(steps []step, finish []float64) {
+	for end := len(steps); end >= batchSize; end -= batchSize {
+		b := (*batch)(steps[end-batchSize : end])
+		onward := finish[b[0].head]
+		finish[b[0].tail] += onward * float64(b[0].weight)
+		finish[b[1].tail] += onward * float64(b[1].weight)
+		finish[b[2].tail] += onward * float64(b[2].weight)
+		finish[b[3].tail] += onward * float64(b[3].weight)
+	}
 }
 
 // pass weighs a gate's copies, scales its trip if asked, and takes the sweep through it.
@@ -159,6 +167,7 @@ func (m *Mix) pass(own *gate, fresh, other []float64, direction int, scale bool)
 		c.applied[direction] = c.scale
 		return off
 	}
+	m.follow(own.trip, direction)
 	states := m.layers.states[own.first:own.end]
 	for _, s := range states {
 		m.copies[s.copy].weight = 0
@@ -185,6 +194,7 @@ func (m *Mix) pass(own *gate, fresh, other []float64, direction int, scale bool)
 
 // apply takes a sweep through a gate.
 func (m *Mix) apply(own *gate, fresh []float64, direction int) {
+	m.follow(own.trip, direction)
 	fresh = fresh[own.first:own.end]
 	for k, s := range m.layers.states[own.first:own.end] {
 		c := &m.copies[s.copy]

@@ -17,8 +17,8 @@ type relaxation struct {
 	// split says that the count of buses lies between two whole ones above the
 	// proven one. The bound and the roundings then cool on by different ways.
 	split bool
-	// stalled says that the mix has not settled, so that a dive would stray.
-	stalled bool
+	// byMaster says that the pooled master rounds it first.
+	byMaster bool
 	// lasting says that its bound is the one to mend after an edit.
 	lasting bool
 }
@@ -57,7 +57,7 @@ func (s *search) cool(m *scaling.Mix) (relaxation, error) {
 	// A mix that is to be sharpened need not be cooled past that.
 	late := float64(s.steps(tuning.LateSteps))
 	enough := func() bool {
-		return split() || s.stalled(m, proven) || m.Temperature < late && m.Sharpened(late) != nil
+		return split() || s.stalled(m) || s.suitsMaster(m, proven) && m.Temperature < float64(s.steps(tuning.MasterSteps)) || m.Temperature < late && m.Sharpened(late) != nil
 	}
 	err := m.AnnealUntil(s.ctx, float64(s.steps(coolest)), enough)
 	if err != nil {
@@ -66,14 +66,20 @@ func (s *search) cool(m *scaling.Mix) (relaxation, error) {
 	span.SetAttributes(attribute.Int("sweeps", m.Sweeps), attribute.Float64("vehicles", m.Buses()))
 	r := relaxation{mix: m, split: split(), lasting: true}
 	err = s.sharpen(&r)
-	r.fewest, r.stalled = max(s.best.fewestVehicles(), int(r.mix.Buses()+tuning.BusSlack)), s.stalled(r.mix, proven)
+	r.fewest = max(s.best.fewestVehicles(), int(r.mix.Buses()+tuning.BusSlack))
+	r.byMaster = !r.split && s.suitsMaster(r.mix, r.fewest)
 	return r, err
 }
 
-// stalled reports whether a mix has become too slow to cool further, and can be used as it is. That
-// takes a proven count of buses, which the master keeps to. A dive from there would lose several.
-func (s *search) stalled(m *scaling.Mix, provenVehicles int) bool {
-	return m.Stalled() && m.Temperature < float64(s.steps(tuning.StalledSteps)) && m.WholeBuses() <= provenVehicles
+// stalled reports whether a mix has become too slow to cool further, and is cool enough to use.
+func (s *search) stalled(m *scaling.Mix) bool {
+	return m.Stalled() && m.Temperature < float64(s.steps(tuning.StalledSteps))
+}
+
+// suitsMaster reports whether only shifts are left to decide, and the mix has come
+// down to a whole number of buses. With a part of one, the pooled master is far too slow.
+func (s *search) suitsMaster(m *scaling.Mix, vehicles int) bool {
+	return !s.net.Ruled() && s.view.Flexible() && s.alike() && m.Buses() < float64(vehicles)+tuning.SplitBuses
 }
 
 // sharpen makes a relaxation follow the deadlines that it has left out. The bound of a mix that
@@ -87,7 +93,7 @@ func (s *search) sharpen(r *relaxation) (err error) {
 	counts := s.vehicleRange()
 	s.both(func() {
 		if blunt.Stateless() {
-			proven = s.prove(blunt.Fork(), counts)
+			proven = s.prove(blunt.Fork(), tuning.ProofSteps, counts)
 		}
 	}, func() { err = sharp.Anneal(s.ctx, float64(s.steps(tuning.BlurredCoolSteps))) })
 	s.takeProof(proven)

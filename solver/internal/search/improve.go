@@ -50,6 +50,9 @@ func (s *search) anneal(fewest, round int) {
 func (s *search) annealed(p *network.Plan, fewest int, seed uint64) *network.Plan {
 	span, l := s.span("local search"), local.New(s.steered(), p, 0)
 	work, links := s.work(tuning.AnnealWork), s.view.Cheapest(s.ctx, tuning.GuideLinks)
+	if !s.gauged() { // the dive was then exact, and has left less to gain
+		work /= 2
+	}
 	for spell := range tuning.Spells {
 		temperature := float64(s.step) * tuning.HottestSpell * math.Pow(tuning.SpellCooling, float64(spell))
 		l.Anneal(s.ctx, local.Heat{Work: work / tuning.Spells, Temperature: temperature, Seed: seed<<8 + uint64(spell), Links: links})

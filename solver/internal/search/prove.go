@@ -47,22 +47,21 @@ func (s *search) boundsOf(l *label.Labeller, g *graph.Graph, counts vehicleRange
 	return proven
 }
 
-// prove cools a mix further, and turns its dual values into a bound.
-func (s *search) prove(m *scaling.Mix, counts vehicleRange) proof {
+// prove cools a mix down to some steps, and turns its dual values into a bound.
+func (s *search) prove(m *scaling.Mix, last float64, counts vehicleRange) proof {
 	if !m.Graph.Complete {
 		return proof{}
 	}
-	stalled := func() bool {
-		return m.Stalled() && m.Temperature < float64(s.steps(tuning.StalledSteps/tuning.Cooling))
-	}
-	if (!s.gauged() || m.Stateless()) && m.AnnealUntil(s.ctx, float64(s.steps(tuning.ProofSteps)), stalled) != nil {
+	start := m.Temperature
+	stalledAgain := func() bool { return s.stalled(m) && m.Temperature < start }
+	if (!s.gauged() || m.Stateless()) && m.AnnealUntil(s.ctx, float64(s.steps(last)), stalledAgain) != nil {
 		return proof{}
 	}
 	var steps []label.Step
 	for _, part := range tuning.AscentSteps {
 		steps = append(steps, label.Step{Up: part, Down: part})
 	}
-	return s.ascend(m.Graph, m.Duals, m.Stateless(), steps, counts, network.Never)
+	return s.ascend(m.Graph, m.Frozen(), m.Stateless(), steps, counts, network.Never)
 }
 
 // ascend moves dual values by some passes of the labels, or until they prove enough, and returns the best that they prove.

@@ -21,9 +21,7 @@ type rounding struct {
 
 // rounding returns the relaxation's rounding of a number. Odd and even ones go different ways.
 func (r relaxation) rounding(variant int) rounding {
-	// A dive needs a settled mix, and the master one whose count of buses is whole or proven.
-	byMaster := !r.split && (variant == 0 || r.stalled) && r.fewest >= r.mix.WholeBuses()
-	return rounding{mix: r.mix.Fork(), work: r.mix.Work, fewest: r.fewest, split: r.split, byMaster: byMaster, variant: variant}
+	return rounding{mix: r.mix.Fork(), work: r.mix.Work, fewest: r.fewest, split: r.split, byMaster: r.byMaster && variant == 1, variant: variant}
 }
 
 // rounded returns the best plan that it finds, or nil if cancelled. Where the count of
@@ -38,7 +36,7 @@ func (s *search) rounded(r rounding) (best *network.Plan) {
 		if p == nil {
 			return best
 		}
-		best, work = s.better(best, s.improved(p, r.fewest)), work+r.mix.Work-before
+		best, work = s.better(best, p), work+r.mix.Work-before
 		again := r.split && s.net.Ruled() && k < tuning.SplitDives && work < r.work/tuning.SplitDives
 		if !again || next.Anneal(s.ctx, next.Temperature) != nil {
 			return best
@@ -50,8 +48,11 @@ func (s *search) rounded(r rounding) (best *network.Plan) {
 // prepare steers a rounding's mix, and cools it. It fails only when cancelled.
 func (s *search) prepare(r *rounding) error {
 	coolest := r.mix.Temperature
-	if r.split {
+	switch {
+	case r.split:
 		coolest = min(coolest, float64(s.steps(tuning.SplitCoolSteps)))
+	case !r.byMaster && !s.gauged():
+		coolest = min(coolest, float64(s.steps(tuning.CoolSteps)))
 	}
 	if s.towards != nil {
 		r.mix = r.mix.Rewound(float64(s.towards.Change) / tuning.Cooling)
@@ -67,7 +68,10 @@ func (s *search) prepare(r *rounding) error {
 			return err
 		}
 	}
-	return m.Anneal(s.ctx, min(m.Temperature, coolest))
+	if err := m.AnnealUntil(s.ctx, coolest, func() bool { return s.stalled(m) }); err != nil {
+		return err
+	}
+	return m.Anneal(s.ctx, m.Temperature) // which draws its layers, if nothing has yet
 }
 
 // better returns the better of two valid plans, of which the first may be nil.
@@ -86,9 +90,9 @@ func (s *search) round(r rounding) *network.Plan {
 	switch {
 	case s.net.Ruled():
 		return s.roundLinks(m, dive, fewest)
-	case r.byMaster && s.view.Flexible() && s.alike():
+	case r.byMaster:
 		if p := s.roundByMaster(m); p != nil {
-			return p
+			return s.improved(p, fewest)
 		}
 	}
 	leanings, err := m.Dive(s.ctx, dive)
@@ -122,17 +126,14 @@ func (s *search) steer(m *scaling.Mix) {
 	}
 }
 
-// bestOf makes a plan of each of a dive's leanings, and returns the best, or nil if cancelled.
+// bestOf makes a plan of each of a dive's leanings, improves it, and returns the best, or nil if cancelled.
 func (s *search) bestOf(leanings []scaling.Leanings, fewest int, plan func(scaling.Leanings) *network.Plan) (best *network.Plan) {
 	for _, l := range leanings {
 		p := plan(l)
 		if p == nil {
 			break
 		}
-		if len(leanings) > 1 {
-			p = s.improved(p, fewest)
-		}
-		best = s.better(best, p)
+		best = s.better(best, s.improved(p, fewest))
 	}
 	return best
 }
@@ -150,7 +151,7 @@ func (s *search) roundByMaster(m *scaling.Mix) *network.Plan {
 	for c, own := range g.Copies {
 		if float64(shares[c]) > least || own.Shift == likeliest[own.Trip] {
 			times[own.Trip] = append(times[own.Trip], own.Shift)
-			priceOf[own.Call] = cost(prices[c] + m.Duals[own.Trip] - m.Temperature*math.Log(max(float64(shares[c]), tuning.LeastTime)))
+			priceOf[own.Call] = cost(prices[c] + m.Duals[own.Trip] - tuning.MixPull*m.Temperature*math.Log(max(float64(shares[c]), tuning.LeastTime)))
 		}
 	}
 	if !s.hasHiGHS(shiftsLeftOut) {

@@ -23,8 +23,12 @@ func (s *search) byStates(hot *scaling.Mix) {
 	}
 	for round := 0; round < rounds && !s.done(); round++ {
 		s.roundTwice(r, round)
+		if r.byMaster && round == 0 && len(s.best.plan.Blocks) > r.fewest {
+			rounds = max(rounds, 2) // the times that the master had were too few, and a dive has them all
+			continue
+		}
 		// Only a blurred gauge, a split count or a bus too many leaves annealing much to gain.
-		rough := s.gauged() || r.split || len(s.best.plan.Blocks) > r.mix.WholeBuses()
+		rough := s.gauged() || r.split || len(s.best.plan.Blocks) > max(r.fewest, r.mix.WholeBuses())
 		if !s.done() && (rough || s.config.Patient) {
 			s.anneal(r.fewest, round)
 		}
@@ -58,14 +62,16 @@ func (s *search) roundTwice(r relaxation, round int) []*network.Plan {
 // that rounding the mix which suits it, or none if the proof takes a rounding's time.
 func (s *search) proveFirst(r relaxation, after *rounding, counts vehicleRange) proof {
 	cooler := r.mix.Fork()
-	proven := s.prove(cooler, counts)
+	last := tuning.ProofSteps
+	if r.split { // the part of a bus is far more than cooling on would gain
+		last = tuning.SplitProofSteps
+	}
+	proven := s.prove(cooler, last, counts)
 	switch {
-	case r.mix.Work > tuning.LongProofWork && (!r.lasting || r.stalled && !r.split), r.mix.Work > tuning.LongestProofWork && s.gauged():
+	case r.byMaster, s.stalled(r.mix), r.mix.Work > tuning.LongProofWork && !r.lasting, r.mix.Work > tuning.LongestProofWork && s.gauged():
 		after.mix = nil
-	case r.split && cooler.Stalled(): // the proof has done its cooling
+	case r.split: // the proof has done its cooling
 		after.mix = cooler
-	case r.split: // and more than a dive can follow
-		after.mix = cooler.Rewound(float64(s.steps(tuning.CoolSteps)))
 	}
 	return proven
 }

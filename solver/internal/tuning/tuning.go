@@ -169,21 +169,33 @@ const (
 	HotSteps         = 12.0
 	CoolSteps        = 0.3
 	BlurredCoolSteps = 1.0
-	// Below StalledSteps, a stage that runs out of rounds may be the last. A proof goes one stage further.
-	StalledSteps = 1.2
+	// The pooled master takes over below MasterSteps, while the mix still uses enough times to choose from.
+	MasterSteps = 1.2
+	// Below StalledSteps, a stage that runs out of rounds is the last. A proof goes one further.
+	StalledSteps = 2.0
+	// A fork of such a stage only gets StalledRounds, to find its way back to it.
+	StalledRounds = 20
 	// Cooling divides the temperature. Where the mix then fails to get within LostError, its root is tried, up to CoolingRetries times.
 	Cooling        = 2.0
 	LostError      = 0.01
 	CoolingRetries = 2
+	// Dual values change less from stage to stage. The next is first drawn at FirstOnward of
+	// the last change, and the right share is found below MostOnward in OnwardHalvings.
+	FirstOnward    = 0.7
+	MostOnward     = 1.2
+	OnwardHalvings = 7
 	// A mix is given up that is still off by WildError after DrawsToRecover new layers.
 	WildError      = 0.3
 	DrawsToRecover = 4
-	// Tolerance is the error, in buses, at which a stage ends, after at most SettleRounds. With a
-	// whole bus of error, the dual values may stay on the wrong peak. The mean error is held between two more limits.
+	// Tolerance is the error, in buses, at which a stage ends. With a whole bus of error, the
+	// dual values may stay on the wrong peak. The mean error is held between two more limits.
 	Tolerance     = 0.5
-	SettleRounds  = 250
 	LoosestError  = 2e-3
 	TightestError = 1.5e-4
+	// A stage gets SettleRounds, or up to MostSettleRounds while its steps times those are within SettleWork.
+	SettleRounds     = 250
+	MostSettleRounds = 1000
+	SettleWork       = 300_000_000
 	// GentleSweeps start a stage, each correcting twice as much as the last, up to a half.
 	GentleSweeps = 4
 	// A step is drawn if it is within StepReach temperatures of the best into its state, and CrowdReach
@@ -208,8 +220,9 @@ const (
 	Stride     = 10
 	Stalled    = 0.7
 	LeastGlide = 3
-	// DrawWork is what drawing a step costs, in sweeps of it.
+	// DrawWork is what drawing a step costs, in sweeps of it, and RowWork what speeding up one row does.
 	DrawWork = 8
+	RowWork  = 60
 )
 
 // States and gauges in scaling.
@@ -301,6 +314,8 @@ const (
 	// The pooled master rounds the times over LeastTime, or the likeliest MostMasterTimes beyond one for each trip.
 	LeastTime       = 0.01
 	MostMasterTimes = 4500
+	// It sees headways only as prices, so it also pays MixPull temperatures for each unit of the logarithm of a time's share.
+	MixPull = 2.0
 )
 
 // Labels.
@@ -311,6 +326,10 @@ const (
 	RouterLabels  = 12
 	// ProofSteps is the last temperature before a bound, which loses about that much for each trip.
 	ProofSteps = 0.15
+	// Where a part of a bus is lost anyway, SplitProofSteps will do.
+	SplitProofSteps = 0.5
+	// The labels start FrozenOnward of the way on to a temperature of zero. Further costs more than it gains.
+	FrozenOnward = 0.4
 )
 
 // AscentSteps are the shares of its slack that a trip takes, pass by pass. Small ones first share a path's out fairly.
