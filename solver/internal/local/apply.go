@@ -9,10 +9,10 @@ import (
 // replace puts new sequences of trips in place of some blocks, if they make
 // valid blocks and that raises the cost by less than limit.
 func (s *Search) replace(old []*block, sequences [][]int32, limit cost) bool {
-	var change cost
+	change := s.touchingAll(old)
 	for _, b := range old {
 		s.price(b)
-		change += s.touching(b) - s.bare(b.routed)
+		change -= s.bare(b.routed)
 	}
 	for _, b := range old {
 		s.hold(b.routed, -1)

@@ -17,7 +17,7 @@ func TestEveryMoveKeepsAPlanValid(t *testing.T) {
 		n := fixture.Network(t, fixture.Tiny(seed))
 		v := n.Whole()
 		start := repair.Greedy(t.Context(), v)
-		l := local.New(v, start, 0)
+		l := local.New(v, start, local.Touch{})
 		for k, move := range []func(){
 			func() { l.Improve(t.Context(), 2000) },
 			func() { l.Anneal(t.Context(), local.Heat{Work: 2000, Temperature: float64(network.Unit), Seed: seed}) },
@@ -48,7 +48,7 @@ func TestSheddingJoinsBlocksOfOneTrip(t *testing.T) {
 		p.Blocks = append(p.Blocks, network.Block{Trips: []int32{i}})
 	}
 	repair.Legalise(t.Context(), v, p)
-	l := local.New(v, p, 0)
+	l := local.New(v, p, local.Touch{})
 	l.Shed(t.Context(), 0, math.MaxInt32)
 	if got, greedy := len(l.Plan().Blocks), len(repair.Greedy(t.Context(), v).Blocks); got >= len(p.Blocks) || got > greedy+1 {
 		t.Errorf("%d blocks are left of %d, and a greedy plan has %d", got, len(p.Blocks), greedy)

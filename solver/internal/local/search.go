@@ -28,7 +28,7 @@ type Search struct {
 	net    *network.Network
 	view   *network.View
 	plan   *network.Plan // its blocks are stale
-	touch  cost
+	touch  Touch
 	router *route.Router
 	room   *network.Room
 	blocks []*block
@@ -60,8 +60,8 @@ type block struct {
 func (b *block) trips() []int32 { return b.routed.Block.Trips }
 
 // New starts from a valid plan of a view. Trips may take any of the view's
-// times. With a published plan in the view, a move pays touch for each block that it is the first to change.
-func New(v *network.View, p *network.Plan, touch cost) *Search {
+// times. With a published plan in the view, a move pays touch for the blocks that it is the first to change.
+func New(v *network.View, p *network.Plan, touch Touch) *Search {
 	n := v.Network
 	s := &Search{
 		net: n, view: v, plan: p.Clone(), touch: touch, room: v.Room.Clone(),
@@ -219,14 +219,6 @@ func (c cut) charges() []network.Charge {
 		}
 	}
 	return nil
-}
-
-// touching is what a move pays for changing a block.
-func (s *Search) touching(b *block) cost {
-	if b.untouched {
-		return s.touch
-	}
-	return 0
 }
 
 func (s *Search) work() int { return s.looks + s.router.Work }

@@ -239,22 +239,12 @@ func (s *Search) WinBack(ctx context.Context, work, changed int, seed uint64) {
 	}
 }
 
-// Changed counts the blocks that are not as they were published.
-func (s *Search) Changed() (count int) {
-	for _, b := range s.blocks {
-		if !b.untouched {
-			count++
-		}
-	}
-	return count
-}
-
 // improveAt makes the first move that gains and starts at a block.
 func (s *Search) improveAt(ctx context.Context, r *rings, b *block) {
 	s.reroute(b)
 	for k := 1; b.number != none && k <= len(b.trips()); k++ {
 		// A ring's first hops pay for touching their blocks before it can gain.
-		r.start(2*s.touch, tuning.ShortRing, cut{b, k})
+		r.start(2*s.touch.Each, tuning.ShortRing, cut{b, k})
 		r.find(ctx, tuning.ShortRingHops)
 	}
 }

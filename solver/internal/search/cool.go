@@ -21,6 +21,8 @@ type relaxation struct {
 	byMaster bool
 	// lasting says that its bound is the one to mend after an edit.
 	lasting bool
+	// proven says that its bound has been taken.
+	proven bool
 }
 
 // relaxStates starts on the relaxation over whole blocks, and returns a hot mix, or nil if cancelled. It does not touch the incumbent.

@@ -9,25 +9,59 @@ import (
 	"github.com/reblock/reblock/solver/internal/tuning"
 )
 
-// furtherSteps lists what to try, cheapest first, while mending has left the gap too wide.
-func (f *follower) furtherSteps() []func() {
+// winBack runs dearer steps, while mending has left the gap too wide.
+func (f *follower) winBack() error {
 	s := f.s
+	var err error
 	switch {
-	case s.net.Ruled():
-		return nil
-	case f.byStates():
-		return []func(){f.mendInFull}
+	case s.slack > 0 && f.byStates():
+		err = f.gently()
+	case !s.net.Ruled() && !f.byStates():
+		f.pooledSteps()
 	}
-	gently, freely := func() { f.rehome(s.best.plan, tuning.StickySteps) }, f.loosen
-	// The likeliest cure comes first: shifts for a vehicle too many, and the depots' shares for the rest.
-	if s.best.extraVehicle() {
-		return []func(){f.mendInFull, f.shiftAgain, f.refreshShiftDuals, gently, freely}
+	if err != nil || s.done() {
+		return cmp.Or(err, s.ctx.Err())
 	}
-	return []func(){f.mendInFull, gently, f.shiftAgain, freely, f.refreshShiftDuals}
+	s.slack = 0
+	f.valueBlocks(tuning.DriftTouchSteps, 0)
+	return f.solveAfresh(tuning.AfreshSteps)
 }
 
-// afresh runs the cold steps, leaning towards the published blocks, and takes what is worth it of their plan.
-func (f *follower) afresh(steps float64) error {
+// gently proves the bound anew, and takes only large gains, such as a bus or a smaller vehicle type.
+func (f *follower) gently() error {
+	s, peak := f.s, f.s.memory.Peak
+	s.slack -= f.forgiven()
+	err := f.solveAfresh(tuning.GentleSteps)
+	// The bound has moved by a part of a bus, which no plan can follow.
+	if r, buses := f.relaxed, len(s.best.plan.Blocks); r != nil && r.split && buses <= r.mix.WholeBuses() && buses == f.buses {
+		moved := max(peak-s.memory.Peak, -s.memory.Slack)
+		s.slack, s.memory.Slack = s.slack+moved, s.memory.Slack+moved
+	}
+	s.slack = max(1, s.slack-s.share(f.allowance()*tuning.Headroom))
+	return err
+}
+
+// pooledSteps tries the likeliest cure first: shifts for a vehicle too many, and the depots' shares for drift.
+// Drift is won back nearly whole, so that it is long before the next save has to.
+func (f *follower) pooledSteps() {
+	s := f.s
+	rehome := func() { f.rehome(s.best.plan, tuning.RehomeSteps) }
+	steps := []func(){f.shiftAgain, f.refreshShiftDuals, rehome, f.loosen}
+	if s.best.gap()-s.slack < s.net.CheapestVehicle()/2 || !s.best.extraVehicle() {
+		steps = []func(){rehome, f.shiftAgain, f.loosen, f.refreshShiftDuals}
+		f.valueBlocks(tuning.DriftTouchSteps, 0)
+		s.slack = max(min(1, s.slack), s.slack-s.share(f.allowance()))
+	}
+	for _, step := range steps {
+		if !s.done() {
+			step()
+		}
+	}
+}
+
+// solveAfresh runs the cold steps, leaning towards the published blocks, and takes what is
+// worth it of their plan. A second call only rounds the first one's relaxation again.
+func (f *follower) solveAfresh(steps float64) (err error) {
 	s := f.s
 	sub := s.part(s.view, s.best.floors)
 	if f.byStates() {
@@ -36,13 +70,18 @@ func (f *follower) afresh(steps float64) error {
 	sub.memory, sub.best.vehicles, sub.warm = s.memory, s.best.vehicles, s.warm
 	sub.best.published = cmp.Or(sub.towards, sub.best.published)
 	sub.best.offer(s.best.plan)
-	s.memory.Duals = nil
-	err := sub.cold()
-	s.pooled, s.lasting = sub.pooled, sub.lasting
+	if f.relaxed != nil {
+		sub.best.raise(s.best.bounds)
+		sub.roundAndImprove(*f.relaxed)
+	} else {
+		s.memory.Duals = nil
+		err = sub.cold()
+		s.pooled, s.lasting, f.relaxed = sub.pooled, sub.lasting, sub.relaxed
+	}
 	s.best.raise(sub.best.bounds)
 	s.memory.Peak = s.best.boundFrom(s.lasting)
 	f.offer(sub.best.plan)
-	return err
+	return cmp.Or(err, s.ctx.Err())
 }
 
 // mendInFull prices every link, in case the pool lacked one.

@@ -1,11 +1,11 @@
 package search
 
 import (
-	"cmp"
 	"context"
 
 	"go.opentelemetry.io/otel/attribute"
 
+	"github.com/reblock/reblock/solver/internal/local"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/pooled"
 	"github.com/reblock/reblock/solver/internal/tuning"
@@ -61,17 +61,23 @@ func publishedOf(n *network.Network, past Past) *network.Published {
 type follower struct {
 	s       *search
 	changed []int32
+	// buses counts the published blocks.
+	buses int
 	// fresh holds the links of the changed trips, which the pools lack.
 	fresh []network.Link
 	// bound is the pooled relaxation of the new timetable.
 	bound *pooled.Relaxation
+	// relaxed, if not nil, is the relaxation over whole blocks that has been solved for this edit.
+	relaxed *relaxation
+	touch local.Touch
 }
 
 func (s *search) follow(past Past) error {
 	span := s.span("warm start")
 	defer span.End()
 	span.SetAttributes(attribute.Int("trips_changed", len(past.Changed)), attribute.Int("columns_reused", len(s.memory.Bound.Pool)+len(s.memory.Columns)))
-	f := &follower{s: s, changed: past.Changed}
+	f := &follower{s: s, changed: past.Changed, buses: len(past.Published.Blocks)}
+	f.valueBlocks(tuning.TouchSteps, tuning.ManyBlocksSteps)
 	if len(past.Changed) <= tuning.FewChanged {
 		f.fresh = s.view.Around(past.Changed)
 	}
@@ -96,22 +102,13 @@ func (s *search) follow(past Past) error {
 		s.slack = 0 // it was measured against a bound that allowed for more trips
 	}
 	f.exchange()
-	for _, step := range f.furtherSteps() {
-		if s.done() {
-			return s.ctx.Err()
-		}
-		step()
+	if !s.done() && !s.net.Ruled() {
+		f.mendInFull()
 	}
-	if !s.done() && f.byStates() && s.slack > 0 {
-		s.slack -= f.forgiven()
-		err = f.afresh(tuning.GentleSteps)
-		s.slack = max(1, s.slack-s.share(f.allowance()*tuning.Headroom))
+	if s.done() {
+		return s.ctx.Err()
 	}
-	if err != nil || s.done() {
-		return cmp.Or(err, s.ctx.Err())
-	}
-	s.slack = 0
-	return f.afresh(tuning.AfreshSteps)
+	return f.winBack()
 }
 
 // byStates reports whether the bound rests on stored dual values, and not on the pooled flow alone.

@@ -24,7 +24,7 @@ func (s *search) work(perTrip int) int {
 // it, down to fewest, and then with the gains that short rings and final times give.
 func (s *search) improved(p *network.Plan, fewest int) *network.Plan {
 	defer s.span("local search").End()
-	l := local.New(s.steered(), p, 0)
+	l := local.New(s.steered(), p, local.Touch{})
 	l.Sweep(s.ctx, 0, 0)
 	l.Shed(s.ctx, fewest, s.work(tuning.ShedWork))
 	l.Improve(s.ctx, s.work(tuning.ImproveWork))
@@ -48,7 +48,7 @@ func (s *search) anneal(fewest, round int) {
 
 // annealed is improved after some spells of annealing, each cooler than the last.
 func (s *search) annealed(p *network.Plan, fewest int, seed uint64) *network.Plan {
-	span, l := s.span("local search"), local.New(s.steered(), p, 0)
+	span, l := s.span("local search"), local.New(s.steered(), p, local.Touch{})
 	work, links := s.work(tuning.AnnealWork), s.view.Cheapest(s.ctx, tuning.GuideLinks)
 	if !s.gauged() { // the dive was then exact, and has left less to gain
 		work /= 2
@@ -123,7 +123,7 @@ func (s *search) tidy() {
 	}
 	v := s.net.Fixed(s.net.Order, s.best.plan.Shift)
 	v.Published = s.best.published
-	l := local.New(v, s.best.plan, 0)
+	l := local.New(v, s.best.plan, local.Touch{})
 	l.Tidy(s.ctx)
 	l.TopUp()
 	s.best.offerEqual(l.Plan())

@@ -51,12 +51,11 @@ func (f *follower) mendDuals(counts vehicleRange) proof {
 	return s.ascend(g, duals, s.memory.Stateless, []label.Step{{Up: 1, Down: 1, Only: changed}, {Up: 1, Down: 1}}, counts, enough)
 }
 
-// touch is what a gain must be worth for each further block that it changes.
-func (f *follower) touch() cost {
-	if f.s.config.Patient {
-		return 0
+// valueBlocks sets touch, in steps. An idle search, whose plan is only offered, pays none.
+func (f *follower) valueBlocks(each, beyond float64) {
+	if !f.s.config.Patient {
+		f.touch = local.Touch{Each: f.s.steps(each), Beyond: f.s.steps(beyond)}
 	}
-	return f.s.steps(tuning.TouchSteps)
 }
 
 // sticky returns a view in which a change costs at least some steps, so that a
@@ -87,7 +86,7 @@ func (f *follower) mend(published, valid *network.Plan) *network.Plan {
 		return f.mendByFlow(published, valid, len(published.Blocks))
 	}
 	// The vehicles that the edit has left over are looked for once the bound is known.
-	l := local.New(f.sticky(*f.s.view, 0), valid, f.touch())
+	l := local.New(f.sticky(*f.s.view, 0), valid, f.touch)
 	l.Shed(f.s.ctx, len(published.Blocks), f.s.work(tuning.ShedWork))
 	return l.Plan()
 }
@@ -125,7 +124,7 @@ func (f *follower) mendByFlow(from, valid *network.Plan, vehicles int) *network.
 // the edit, and then, if the gap has grown, a few anywhere.
 func (f *follower) exchange() {
 	s := f.s
-	l := local.New(f.sticky(*s.view, 0), s.best.plan, f.touch())
+	l := local.New(f.sticky(*s.view, 0), s.best.plan, f.touch)
 	// A vehicle can only be saved if the gap has room for most of its cost, and not by what failed before this edit.
 	widened := s.best.gap() > s.memory.Last.Objective-s.memory.Last.Bound+s.steps(tuning.WidenedSteps)
 	if s.best.gap() > s.net.CheapestVehicle()/2 && (widened || s.slack == 0 || !f.byStates()) {
@@ -151,7 +150,7 @@ func (f *follower) offer(p *network.Plan) {
 		return
 	}
 	if f.touched(p) > tuning.FewBlocks {
-		l := local.New(f.sticky(*s.view, 0), s.best.plan, f.touch())
+		l := local.New(f.sticky(*s.view, 0), s.best.plan, f.touch)
 		l.Adopt(s.ctx, p)
 		s.best.offer(l.Plan())
 	}
@@ -188,8 +187,8 @@ func (f *follower) offerGroup(from *network.Plan, trips []bool) {
 	if !repair.Fits(s.view, p) {
 		return
 	}
-	score := s.net.Score(p, s.best.published)
-	score.Changes += f.touch() * cost(max(0, f.touched(p)-f.touched(s.best.plan)))
+	score, changed := s.net.Score(p, s.best.published), f.touched(s.best.plan)
+	score.Changes += f.touch.Price(changed, f.touched(p)-changed)
 	if score.Better(s.best.score) {
 		s.best.offer(p)
 	}

@@ -71,6 +71,8 @@ type search struct {
 	pooled  cost
 	lasting bounds
 	warm    bool
+	// relaxed, if not nil, is the relaxation over whole blocks, with its bound proven.
+	relaxed *relaxation
 	// tidied, if not nil, is a plan that needs no tidying.
 	tidied *network.Plan
 }

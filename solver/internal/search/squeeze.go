@@ -18,7 +18,7 @@ func (s *search) squeeze(p *network.Plan, vehicles int, seed uint64) *network.Pl
 	defer s.span("local search").End()
 	fine, v := tuning.FirstFine, s.fining(tuning.SheddingFine, 0)
 	repair.Legalise(s.ctx, v, p)
-	l := local.New(v, p, 0)
+	l := local.New(v, p, local.Touch{})
 	if len(p.Blocks) > vehicles+tuning.FewToShed {
 		l.Sweep(s.ctx, 0, seed)
 	}
@@ -29,7 +29,7 @@ func (s *search) squeeze(p *network.Plan, vehicles int, seed uint64) *network.Pl
 	dearest := slices.MaxFunc(s.net.Fleets, func(a, b network.Fleet) int { return cmp.Compare(a.Vehicle, b.Vehicle) })
 	rebate := dearest.Vehicle + s.steps(tuning.LeastFineSteps)
 	for round := uint64(0); round < tuning.SqueezeRounds && broken > 0 && s.ctx.Err() == nil; round++ {
-		l = local.New(s.fining(fine, rebate), p, 0)
+		l = local.New(s.fining(fine, rebate), p, local.Touch{})
 		l.Sweep(s.ctx, vehicles, seed<<8+round)
 		l.Anneal(s.ctx, local.Heat{Work: s.work(tuning.SqueezeWork), Temperature: float64(s.steps(tuning.SqueezeSteps)), Seed: seed<<8 + round, Links: links})
 		p = l.Plan()

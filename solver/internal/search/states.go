@@ -17,6 +17,12 @@ func (s *search) byStates(hot *scaling.Mix) {
 	if err != nil {
 		return
 	}
+	s.roundAndImprove(r)
+	r.proven = true
+	s.relaxed = &r
+}
+
+func (s *search) roundAndImprove(r relaxation) {
 	rounds := 1
 	if s.config.Patient {
 		rounds = tuning.Patience
@@ -43,7 +49,7 @@ func (s *search) roundTwice(r relaxation, round int) []*network.Plan {
 	counts := s.vehicleRange()
 	s.each(len(plans), func(k int) {
 		own := r.rounding(len(plans)*round + k)
-		if own.variant == 0 {
+		if own.variant == 0 && !r.proven {
 			proven = s.proveFirst(r, &own, counts)
 		}
 		if own.mix != nil {
@@ -68,7 +74,7 @@ func (s *search) proveFirst(r relaxation, after *rounding, counts vehicleRange) 
 	}
 	proven := s.prove(cooler, last, counts)
 	switch {
-	case r.byMaster, s.stalled(r.mix), r.mix.Work > tuning.LongProofWork && !r.lasting, r.mix.Work > tuning.LongestProofWork && s.gauged():
+	case r.byMaster, s.towards != nil, s.stalled(r.mix), r.mix.Work > tuning.LongProofWork && !r.lasting, r.mix.Work > tuning.LongestProofWork && s.gauged():
 		after.mix = nil
 	case r.split: // the proof has done its cooling
 		after.mix = cooler

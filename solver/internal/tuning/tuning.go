@@ -444,6 +444,12 @@ const (
 	// TouchSteps is what a gain must be worth for each block that it disturbs, and StickySteps for each link of a flow.
 	TouchSteps  = 1.0
 	StickySteps = 0.5
+	// Beyond ManyBlocks in one save, each costs ManyBlocksSteps more, so that only a large gain disturbs many.
+	ManyBlocks      = 8
+	ManyBlocksSteps = 8.0
+	// Once drift has to be won back, they are DriftTouchSteps and RehomeSteps. It is spread thinly over many blocks.
+	DriftTouchSteps = 0.3
+	RehomeSteps     = 0.2
 	// When scaling starts again, a new link first costs GentleSteps, so that only a bus or a vehicle type is
 	// won back. If the gap stays too wide it costs AfreshSteps, which wins back nearly all, and so is seldom needed.
 	GentleSteps = 8.0
@@ -475,7 +481,7 @@ const (
 	WinBackBlocks = 3
 	// The dearer steps wait until it has grown by the asked gap and PooledDrift of it more. Stored dual
 	// values lose more of their bound to an edit than the plan does, so with them it is StatesDrift.
-	PooledDrift = 0.4
+	PooledDrift = 0.7
 	StatesDrift = 4.0
 	// HeldBack of the asked gap is as much as a cheaper plan that was not taken counts against later ones.
 	HeldBack = 0.7
