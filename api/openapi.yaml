@@ -521,7 +521,7 @@ components:
     token: {type: http, scheme: bearer, description: Needed when the daemon has a token.}
 
   parameters:
-    table: {name: table, in: query, schema: {enum: [depots, deadheads, places, vehicle_types, chargers]}, description: "What the body is a table of, if not trips."}
+    table: {name: table, in: query, schema: {enum: [depots, deadheads, places, vehicle_types, chargers, settings, lines, layovers, interline, connections, transfers]}, description: "What the body is a table of, if not trips."}
     id: {name: id, in: path, required: true, schema: {type: string}, description: The timetable's id.}
     edit_id: {name: edit_id, in: query, schema: {type: string}, description: "Makes a retry harmless: an id seen before gets its first answer."}
     base_revision: {name: base_revision, in: query, schema: {type: integer}, description: Refuse unless the timetable is at this revision. 0 means that it must not exist.}

@@ -3,7 +3,9 @@ package httpapi
 import (
 	"bytes"
 	"errors"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/reblock/reblock/ingest/feed"
 	"github.com/reblock/reblock/internal/diff"
@@ -60,9 +62,11 @@ func (c *call) update() error {
 }
 
 func (c *call) readUpdate() (*fileUpdate, error) {
-	setTable, isSideTable := sideTables[c.query.Get("table")]
-	if c.query.Has("table") && !isSideTable {
-		return nil, badRequest("table is %.40q, but must be depots, deadheads, places, vehicle_types or chargers", c.query.Get("table"))
+	name := c.query.Get("table")
+	setTable, isRules := sideTables[name], slices.Contains(feed.RuleTables(), name)
+	if c.query.Has("table") && setTable == nil && !isRules {
+		known := append(slices.Sorted(maps.Keys(sideTables)), feed.RuleTables()...)
+		return nil, badRequest("table is %.40q, but must be one of %s", name, strings.Join(known, ", "))
 	}
 	base, head, err := c.timetable()
 	if err != nil {
@@ -71,13 +75,25 @@ func (c *call) readUpdate() (*fileUpdate, error) {
 	u := &fileUpdate{revision: head.Revision, base: base}
 	err = c.upload(func(f feed.File, o feed.Options) error {
 		o.Base = base
-		if !isSideTable {
-			return u.readTrips(f, o)
+		switch {
+		case isRules:
+			return u.readRules(name, f, o)
+		case setTable != nil:
+			setTable(&o, &feed.File{Name: name, Data: f.Data})
+			return u.readSideTable(o)
 		}
-		setTable(&o, &feed.File{Name: c.query.Get("table"), Data: f.Data})
-		return u.readSideTable(o)
+		return u.readTrips(f, o)
 	})
 	return u, err
+}
+
+func (u *fileUpdate) readRules(name string, f feed.File, o feed.Options) error {
+	in, err := feed.ReadRules(name, feed.File{Name: name, Data: f.Data}, o)
+	if err != nil {
+		return err
+	}
+	u.next, u.warnings = in.Timetable, in.Warnings
+	return nil
 }
 
 func (u *fileUpdate) readTrips(f feed.File, o feed.Options) error {

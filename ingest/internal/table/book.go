@@ -1,5 +1,5 @@
 // Package table reads tables as people keep them: trips as lists or as grids of
-// stops, running times, deadheads, depots, places, vehicle types and chargers.
+// stops, running times, deadheads, depots, places, vehicle types, chargers and rules.
 // What could mean two things is refused, with its line and the way to say it
 // plainly. What is left out or taken in a certain sense gets a note.
 package table

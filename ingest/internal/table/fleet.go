@@ -42,9 +42,7 @@ func VehicleTypes(d *draft.Draft, f File) error {
 		}
 		v.Cost = r.number("cost", 0, math.MaxInt32)
 		v.MaxBlockKm = orZero(r.number("max_block_km", 0, mostBlockKm))
-		if r.text("max_block_minutes") != "" {
-			v.MaxBlockMinutes, _ = r.minutes("max_block_minutes")
-		}
+		v.MaxBlockMinutes = r.minutesOrZero("max_block_minutes")
 		d.VehicleTypes = append(d.VehicleTypes, v)
 	})
 }
@@ -120,9 +118,7 @@ func Chargers(d *draft.Draft, f File) error {
 			r.fail("id", "%.80q is listed twice: give each charger an id of its own, or one row a count", c.ID)
 		}
 		seen[c.ID] = true
-		if r.text("setup_minutes") != "" {
-			c.SetupMinutes, _ = r.minutes("setup_minutes")
-		}
+		c.SetupMinutes = r.minutesOrZero("setup_minutes")
 		d.Chargers = append(d.Chargers, draft.Charger{Charger: c, At: r.place()})
 	})
 }

@@ -21,7 +21,10 @@ type mapped struct {
 }
 
 func kinds() []*kind {
-	return []*kind{&tripKind, &callKind, &runningKind, &deadheadKind, &depotKind, &placeKind, &vehicleKind, &chargerKind}
+	return []*kind{
+		&tripKind, &callKind, &runningKind, &deadheadKind, &depotKind, &placeKind, &vehicleKind, &chargerKind,
+		&settingsKind, &lineKind, &layoverKind, &interlineKind, &connectionKind, &transferKind,
+	}
 }
 
 // ParseMapping reads pairs of a column and a heading. A column of another table

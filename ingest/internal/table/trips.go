@@ -113,7 +113,7 @@ func (t *tripReader) row(r *reader) {
 	way, title := r.route(), r.section.title
 	way.line, way.direction = cmp.Or(way.line, title.line), cmp.Or(way.direction, title.direction)
 	row := tripRow{section: r.section, row: r.row}
-	trip := timetable.Trip{ID: r.id("id"), Direction: way.direction, Block: r.id("block"), Shifts: shifts(r)}
+	trip := timetable.Trip{ID: r.id("id"), Direction: way.direction, Block: r.id("block"), Shifts: r.shifts()}
 	if !r.section.header.isExport() {
 		trip.VehicleTypes = r.list("vehicle_types")
 	}
@@ -179,7 +179,7 @@ func (t *tripReader) stop(r *reader, end, id string) string {
 }
 
 // shifts reads a list such as "-2 0 2" or "-2, 0, 2".
-func shifts(r *reader) (list []timetable.Minutes) {
+func (r *reader) shifts() (list []timetable.Minutes) {
 	cell := r.text("shifts")
 	for part := range strings.FieldsFuncSeq(cell, func(c rune) bool { return strings.ContainsRune(" ,;|[]", c) }) {
 		x, err := parseAmount(part, durations, r.section.header.units["shifts"])
