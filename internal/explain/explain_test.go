@@ -2,6 +2,7 @@ package explain
 
 import (
 	"context"
+	"fmt"
 	"math/bits"
 	"slices"
 	"strings"
@@ -158,6 +159,28 @@ func TestPinnedTripsStay(t *testing.T) {
 		}
 		if got != c.want || !strings.Contains(e.BoundText(), "1  with the drives between terminals\n     2  with the least layovers") {
 			t.Errorf("got %q, want %q, after\n%s", got, c.want, e.BoundText())
+		}
+	}
+}
+
+// Eight links lack one minute and break a rule, which is more than the solves that may fail. One lacks five, and keeps it.
+func TestSuggestionsLookPastTheLinksThatARuleForbids(t *testing.T) {
+	for _, rule := range []string{
+		`"rules": {"max_lines": 1, "lines_reset_at_depot": false}`,
+		`"rules": {"max_block_km": 25}`,
+		`"vehicle_types": [{"id": "e", "battery": {"kwh": 25, "kwh_per_km": 1}}]`,
+	} {
+		trips := `{"id": "a", "line": "a", "from": "A", "to": "A", "depart": "07:00", "arrive": "07:40", "km": 20, "shifts": [0]},
+			{"id": "b", "line": "a", "from": "A", "to": "A", "depart": "07:35", "arrive": "08:20", "km": 1}`
+		for k := range 8 {
+			trips += fmt.Sprintf(`, {"id": "c%d", "line": "c%[1]d", "from": "A", "to": "A", "depart": "07:39", "arrive": "08:2%[1]d", "km": 20}`, k)
+		}
+		tt, err := timetable.Parse([]byte(`{"places": [{"id": "A"}], "depots": [{"id": "d", "place": "A"}], "trips": [` + trips + `], ` + rule + `}`))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if e, _ := explained(t, tt, 1); len(e.Suggestions) != 1 || e.Suggestions[0].Text != "Start the 07:35 on line a from A 5 min later" {
+			t.Errorf("with %s the suggestions are %+v", rule, e.Suggestions)
 		}
 	}
 }

@@ -86,18 +86,29 @@ func wholeMinutes(lack timetable.Time) int { return max(0, int(lack+59)/60) }
 func (l *links) slack(k link) timetable.Time {
 	d := l.day
 	a, b, rules := &d.trips[k.from], &d.trips[k.to], &d.index.Timetable().Rules
-	needs := d.roads.drive(a.to, a.garage, a.trip.Arrive) + max(a.layover, span(rules.MinDepotStay)) + d.roads.drive(a.garage, b.from, b.trip.Depart)
+	slack := l.slackByDepot(k)
 	if b.trip.Depart.Sub(a.trip.Arrive) <= rules.MaxLayover && d.index.MayInterline(a.trip.Line, b.trip.Line) {
-		needs = min(needs, d.roads.drive(a.to, b.from, a.trip.Arrive)+a.layover)
+		slack = max(slack, b.depart-a.arrive-d.roads.drive(a.to, b.from, a.trip.Arrive)-a.layover)
 	}
-	return b.depart - a.arrive - needs
+	return slack
+}
+
+func (l *links) slackByDepot(k link) timetable.Time {
+	d := l.day
+	a, b := &d.trips[k.from], &d.trips[k.to]
+	stay := max(a.layover, span(d.index.Timetable().Rules.MinDepotStay))
+	return b.depart - a.arrive - d.roads.drive(a.to, a.garage, a.trip.Arrive) - stay - d.roads.drive(a.garage, b.from, b.trip.Depart)
 }
 
 // price gives the least minutes moved in all to make a new link, and how much earlier its first trip then leaves.
 func (l *links) price(k link) (minutes, sooner int) {
 	slack := l.slack(k)
 	lack := wholeMinutes(-slack)
-	if lack > farthest || !l.pieces.join(k.from, k.to, max(0, slack)+l.day.trips[k.from].layover) || l.barred[k] {
+	if lack > farthest {
+		return impossible, 0
+	}
+	parks := wholeMinutes(-l.slackByDepot(k)) <= lack
+	if !l.pieces.join(k.from, k.to, max(0, slack)+l.day.trips[k.from].layover, parks) || l.barred[k] {
 		return impossible, 0
 	}
 	minutes = l.later[k.to][lack]
