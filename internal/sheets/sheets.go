@@ -48,8 +48,14 @@ type sheet struct {
 // usualRows fit a page at the usual size, even if some take two lines.
 const usualRows = 26
 
+// denseRows fit a page in the denser table.
+const denseRows = 64
+
 // IsLong asks for a denser table.
 func (s sheet) IsLong() bool { return len(s.Rows) > usualRows }
+
+// IsLongest asks for two columns.
+func (s sheet) IsLongest() bool { return len(s.Rows) > denseRows }
 
 type row struct {
 	What, From, To, Then, Battery string

@@ -304,32 +304,53 @@ func TestSuggestionIsAppliedAndSavesABus(t *testing.T) {
 	p.sees("#why", "Why 2 buses?")
 }
 
+func (p *tab) printedPages() int {
+	p.t.Helper()
+	p.until(`!document.querySelector("#print").disabled`)
+	printed, err := chromedp.Call(p.ctx, page.PrintToPDF, page.PrintToPDFParams{})
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	if *screenshots != "" {
+		_ = os.WriteFile(filepath.Join(*screenshots, "sheets.pdf"), printed.Data, 0o644)
+	}
+	return len(regexp.MustCompile(`/Type /Page\b`).FindAll(printed.Data, -1))
+}
+
 func TestBlockSheetsPrintAPageEach(t *testing.T) {
 	s, p := openHarbour(t)
-	pages := func() int {
-		p.until(`!document.querySelector("#print").disabled`)
-		printed, err := chromedp.Call(p.ctx, page.PrintToPDF, page.PrintToPDFParams{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if *screenshots != "" {
-			_ = os.WriteFile(filepath.Join(*screenshots, "sheets.pdf"), printed.Data, 0o644)
-		}
-		return len(regexp.MustCompile(`/Type /Page\b`).FindAll(printed.Data, -1))
-	}
 	blocks := s.schedule("harbour").Blocks
 	p.click(fmt.Sprintf("#chart [data-block=%q] .label", blocks[1].ID))
 	p.click("#block-sheet")
 	p.sees("#pages", "Block "+blocks[1].ID, "Pull-out", blocks[1].Legs[1].Depart.String())
-	if n := pages(); n != 1 {
+	if n := p.printedPages(); n != 1 {
 		t.Errorf("one block's sheet has %d pages", n)
 	}
 	p.choose("#sheet-block", "")
 	p.shoot("sheets")
-	if n := pages(); n != len(blocks) {
+	if n := p.printedPages(); n != len(blocks) {
 		t.Errorf("the sheets of %d blocks have %d pages", len(blocks), n)
 	}
 	if !strings.Contains(p.download("sheets", "harbour-sheets.html"), "Block "+blocks[0].ID) {
 		t.Error("the download lacks the first block")
+	}
+}
+
+func TestShuttleOfManyTripsStillPrintsOnOnePage(t *testing.T) {
+	s := serve(t, daemon.Config{})
+	table, places := "line,from,to,depart,arrive\n", []string{"Main Terminal", "Economy Parking"}
+	for k := range 150 {
+		depart := timetable.Time(5*3600 + k*6*60)
+		table += fmt.Sprintf("Sky,%s,%s,%s,%s\n", places[k%2], places[1-k%2], depart, depart.Add(6))
+	}
+	s.call(http.MethodPut, "shuttle", "", []byte(table))
+	p := s.open("shuttle")
+	p.at(1, 1)
+	p.sees("#details", `"Economy Parking": give them under Set-up`)
+	p.click("#view-sheets")
+	p.sees("#pages", "150 trips")
+	p.shoot("sheet-longest")
+	if n := p.printedPages(); n != 1 {
+		t.Errorf("the sheet has %d pages", n)
 	}
 }

@@ -152,6 +152,40 @@ func TestUploadedTablesShowTheirDifferencesFirst(t *testing.T) {
 	p.sees("dialog .problem", "wrong.csv cannot be used", "lots")
 }
 
+func TestRulesUploadAsTables(t *testing.T) {
+	s, p := openTown(t)
+	p.click("#tab-rules")
+	p.pickFile("#rules-upload", "rules.csv", []byte("Setting;Value\nLeast layover, min;2,5\nA change of line;3\n"))
+	p.sees("dialog", "Rules and costs: 2 changed", "Least layover, min\t0\t2.5", "If you save")
+	p.shoot("upload-settings")
+	p.click("dialog .primary")
+	p.at(2, 2)
+	p.click("#view-setup")
+	p.click("#setup-layovers")
+	p.pickFile("#setup-upload", "layovers.csv", []byte("line,terminal,minutes\n1,Central,3\n"))
+	p.sees("dialog", "Layovers by line and terminal", "If you save")
+	p.click("dialog .primary")
+	p.at(3, 2)
+	saved := s.saved("town")
+	wantJSON(t, []any{saved.Rules.MinLayover, saved.Costs.LineChange, saved.Rules.Layovers}, `[2.5,3,[{"line":"1","place":"A","minutes":3}]]`)
+}
+
+func TestTransferIsAddedInAForm(t *testing.T) {
+	s, p := openTown(t)
+	p.click("#view-setup")
+	p.click("#setup-transfers")
+	p.click("#setup-add")
+	p.choose("#new-to-trip", "t2")
+	p.write("#new-min", "2"+kb.Tab+"5"+kb.Tab+"9"+kb.Enter)
+	p.sees("dialog .problem", "either a trip or a time")
+	p.write("#new-from-time", "640")
+	p.shoot("add-transfer")
+	p.press(kb.Enter)
+	p.sees("#setup-table", "06:40", "The 06:45 on line 1")
+	p.save(2)
+	wantJSON(t, s.saved("town").Transfers, `[{"id":"1","from":{"time":"06:40"},"to":{"trip":"t2"},"min":2,"ideal":5,"max":9}]`)
+}
+
 func TestNewFeedUpdatesATimetable(t *testing.T) {
 	s := serve(t, daemon.Config{})
 	s.call(http.MethodPut, "transit", "?date=20260307&min_layover=2&depot=north=A:4", testenv.Zip(t, feed))

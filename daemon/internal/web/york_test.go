@@ -3,7 +3,9 @@ package web_test
 import (
 	"net/http"
 	"slices"
+	"syscall"
 	"testing"
+	"time"
 
 	"github.com/chromedp/chromedp"
 
@@ -30,12 +32,29 @@ const scrolled = `(async () => {
 	return frames;
 })()`
 
+// awaitRest waits for the daemon's idle search to end. That takes a core, which a scheduler's browser does not share.
+func awaitRest(b *testing.B) {
+	b.Helper()
+	const quiet = 3 * time.Second
+	busy := func() time.Duration {
+		var usage syscall.Rusage
+		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+			b.Fatal(err)
+		}
+		return time.Duration(usage.Utime.Nano())
+	}
+	for before := -quiet; busy()-before > quiet/10; time.Sleep(quiet) {
+		before = busy()
+	}
+}
+
 // BenchmarkYork opens york's 4,713 trips with an empty cache, and scrolls
 // through them. The browser has no GPU. A frame at 60 Hz takes 16.7 ms.
 func BenchmarkYork(b *testing.B) {
 	s := serve(b, daemon.Config{})
 	s.put("york", testenv.Data(b, "timetables/york.json.gz"))
 	s.call(http.MethodGet, "york", "/schedule?settled=true", nil)
+	awaitRest(b)
 	var draws, frames []float64
 	for b.Loop() {
 		p := s.open("york")

@@ -45,6 +45,8 @@ export async function request(method, path, { query, body, signal } = {}) {
     });
     if (response.ok) {
       if (!store.online) update({ online: true });
+      const stale = response.headers.has("Reblock-Stale");
+      if (stale !== store.stale && path.startsWith(route())) update({ stale });
       return response;
     }
     if (response.status !== 401) throw new Refusal(response.status, await response.text());

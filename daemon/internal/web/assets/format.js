@@ -2,7 +2,7 @@
 
 // seconds reads HH:MM or HH:MM:SS, and gives NaN for anything else.
 export function seconds(text) {
-  const m = /^(-?)(\d{1,3}):([0-5]\d)(?::([0-5]\d))?$/.exec(String(text).trim());
+  const m = /^\s*(-?)(\d{1,3}):([0-5]\d)(?::([0-5]\d))?\s*$/.exec(text);
   return m ? (m[1] ? -1 : 1) * (m[2] * 3600 + m[3] * 60 + Number(m[4] ?? 0)) : NaN;
 }
 
@@ -19,9 +19,11 @@ export function clock(time) {
   return (time < 0 ? "-" : "") + parts.map((n) => String(n).padStart(2, "0")).join(":");
 }
 
-const decimals = [0, 1, 2].map((n) => new Intl.NumberFormat("en", { maximumFractionDigits: n }));
+// Intl is slow to start, so it waits until the page's first requests are under way.
+const decimals = [];
+let collator;
 
-export const number = (n, places = 0) => decimals[places].format(n);
+export const number = (n, places = 0) => (decimals[places] ??= new Intl.NumberFormat("en", { maximumFractionDigits: places })).format(n);
 
 export function signed(n, places = 2) {
   const size = number(Math.abs(n), places);
@@ -64,4 +66,4 @@ export const same = (a, b) => JSON.stringify(a ?? null) === JSON.stringify(b ?? 
 export const isPinned = (trip) => same(trip.shifts, [0]);
 
 // natural sorts line 9 before line 10.
-export const natural = new Intl.Collator("en", { numeric: true }).compare;
+export const natural = (a, b) => (collator ??= new Intl.Collator("en", { numeric: true })).compare(a, b);

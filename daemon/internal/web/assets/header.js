@@ -44,8 +44,9 @@ function draw() {
   const back = el("a", { href: "./" }, "All timetables");
   if (gone) return fill($("#waiting"), el("h2", null, `There is no timetable “${store.id}”`), el("p.faint", null, "It opens here as soon as it is created."), back);
   if (!online || failure) return fill($("#waiting"), back);
+  if (!timetable) return fill($("#waiting"), el("p.faint", null, "Loading…")); // a moving bar would slow that
   const timer = el("p.faint", null, "The first blocks show as soon as there are any.");
-  fill($("#waiting"), el("h2", null, timetable ? `Solving ${count(timetable.trips.length, "trip")}…` : "Loading…"), el("progress"), timer);
+  fill($("#waiting"), el("h2", null, `Solving ${count(timetable.trips.length, "trip")}…`), el("progress"), timer);
   waitingSince ??= Date.now();
   ticker = setInterval(() => (timer.textContent = `${Math.round((Date.now() - waitingSince) / 1000)} s so far.`), 1000);
 }

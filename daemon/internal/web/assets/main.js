@@ -24,6 +24,7 @@ import { startViews } from "./views.js";
 
 startTheme();
 watch(["online"], () => banner("offline", !store.online && "The daemon does not answer, so this page may be out of date. Reconnecting… What you have typed is kept."));
+watch(["stale"], () => banner("stale", store.stale && "The daemon has lost touch with Kafka, so this page may be out of date, and nothing can be saved for now."));
 
 if (store.id) {
   startLive(); // its requests are under way while the views start

@@ -5,6 +5,7 @@ export const store = {
   id: new URLSearchParams(location.search).get("timetable"),
   info: null, // about the daemon
   online: true,
+  stale: false, // the daemon answers from what it last knew
   gone: false, // the timetable does not exist
   timetable: null, // with the look-ups that live.js adds
   schedule: null, // the latest publication

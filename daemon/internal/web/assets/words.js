@@ -43,6 +43,8 @@ export function plain(message) {
   return message
     .replace(/\btrips? "([^"\\]*)"/g, (text, id) => (store.timetable?.tripById.has(id) ? tripName(id) : text))
     .replace(/ \([^()]*--[a-z][^()]*\)/g, "")
+    .replace(/\bgive [^:;]*--(depot|places)\b.*$/, "give them under Set-up")
+    .replace(/[;,] (or say|pick one with) --[a-z].*$/, "")
     .replace(/\b(max|min)_[a-z_]+/g, (name) => ruleWords[name] ?? name);
 }
 

@@ -13,6 +13,8 @@ import { hideTip } from "./tooltip.js";
 
 // The closest zoom, in pixels a second.
 const LARGEST_SCALE = 0.25;
+// So many trips tell how far to zoom in at first.
+const LEGIBLE_SAMPLE = 500;
 
 let ours, agency, veil, drawn, drawnWidth;
 // scale is in pixels a second: 0 fits the day, and null is not chosen yet.
@@ -67,6 +69,10 @@ function draw() {
   const axis = { ...day, scale: scale || fit };
   const { depot } = store.filter;
   const load = curves(schedule.blocks.filter((block) => !depot || block.depot === depot));
+  // The chart opens up to an hour after the peak. Its first frame has only what is in view.
+  const inView = (width - LABEL_WIDTH) / axis.scale;
+  const opening = Math.max(day.start, Math.min(day.end - inView, load.peak.n ? load.peak.time + 3600 - inView : day.start));
+  if (first) axis.glimpse = { start: opening, end: opening + inView };
   const rows = scheduleRows(schedule);
   const goTo = (time) => (ours.node.scrollLeft = ours.x(time) - (width + LABEL_WIDTH) / 2);
   const leftmost = ours.axis && ours.axis.start !== axis.start && timeAt(LABEL_WIDTH);
@@ -79,18 +85,24 @@ function draw() {
   agency.node.hidden = !store.showAgency;
   agency.show(store.showAgency ? agencyRows() : [], axis, new Set());
   veil = drawLoad(load, day, width, goTo);
-  if (first && load.peak.n) ours.node.scrollLeft = ours.x(load.peak.time + 3600) - width;
+  if (first) ours.node.scrollLeft = ours.x(opening) - LABEL_WIDTH;
   follow(ours, agency);
   drawNotice(rows, schedule);
   $("#legend-charge").hidden = !schedule.charge_stops;
   $("#legend-relief").hidden = !schedule.blocks.some((block) => block.reliefs?.length > 2 && reliefsOnTheRoad(block).length);
   // A task queued from a frame runs after that frame is painted.
-  if (first) requestAnimationFrame(() => setTimeout(() => performance.mark("chart painted")));
+  if (first) requestAnimationFrame(() => setTimeout(drawTheRest));
+}
+
+function drawTheRest() {
+  performance.mark("chart painted");
+  ours.complete();
 }
 
 // legibleScale is the least at which nine trips in ten have room for their line's name.
 function legibleScale() {
-  const needs = store.timetable.trips.map((t) => labelWidth(t.line.slice(0, 6)) / Math.max(60, seconds(t.arrive) - seconds(t.depart)));
+  const { trips } = store.timetable;
+  const needs = trips.filter((_, i) => i % Math.ceil(trips.length / LEGIBLE_SAMPLE) === 0).map((t) => labelWidth(t.line.slice(0, 6)) / Math.max(60, seconds(t.arrive) - seconds(t.depart)));
   return needs.sort((a, b) => a - b)[Math.floor(needs.length * 0.9)] ?? 0;
 }
 

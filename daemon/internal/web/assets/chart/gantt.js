@@ -48,6 +48,15 @@ export class Gantt {
     this.#drawVisible();
   }
 
+  // complete draws what a glimpse has left out.
+  complete() {
+    if (!this.axis.glimpse) return;
+    this.axis = { ...this.axis, glimpse: null };
+    for (const node of this.#drawn.values()) node.remove();
+    this.#drawn.clear();
+    this.#drawVisible();
+  }
+
   x(time) {
     return LABEL_WIDTH + (time - this.axis.start) * this.axis.scale;
   }
@@ -108,8 +117,9 @@ export class Gantt {
 
   #drawVisible() {
     const { scrollTop, clientHeight } = this.node;
-    const first = Math.max(0, Math.floor(scrollTop / ROW_HEIGHT) - SPARE_ROWS);
-    const last = Math.min(this.rows.length, Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + SPARE_ROWS);
+    const spare = this.axis?.glimpse ? 0 : SPARE_ROWS;
+    const first = Math.max(0, Math.floor(scrollTop / ROW_HEIGHT) - spare);
+    const last = Math.min(this.rows.length, Math.ceil((scrollTop + clientHeight) / ROW_HEIGHT) + spare);
     for (const [index, node] of this.#drawn) {
       if (index >= first && index < last) continue;
       node.remove();

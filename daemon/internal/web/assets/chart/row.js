@@ -11,12 +11,12 @@ import { onLine, plannedLeg } from "./layout.js";
 export const ROW_HEIGHT = 26;
 export const LABEL_WIDTH = 84;
 
-const ruler = document.createElement("canvas").getContext("2d");
-ruler.font = `600 10.5px ${getComputedStyle(document.body).fontFamily}`;
+let ruler;
 const widths = new Map();
 
 // labelWidth is the room in pixels that a trip needs for a label.
 export function labelWidth(text) {
+  ruler ??= Object.assign(document.createElement("canvas").getContext("2d"), { font: `600 10.5px ${getComputedStyle(document.body).fontFamily}` });
   if (!widths.has(text)) widths.set(text, ruler.measureText(text).width + 3);
   return widths.get(text);
 }
@@ -44,7 +44,7 @@ export function paint(node, line) {
   return node;
 }
 
-// drawRow lays a row's legs on an axis, {start, scale}, whose scale is in pixels a second.
+// drawRow lays a row's legs on an axis, {start, scale}, whose scale is in pixels a second. It keeps to the axis's glimpse, if that has one.
 export function drawRow(row, axis, { editable, changed }) {
   if (row.heading) {
     return el("div.row.heading", { role: "row" },
@@ -57,6 +57,7 @@ export function drawRow(row, axis, { editable, changed }) {
   for (const leg of row.legs) {
     if (leg.kind === "pull_out") out = leg.end;
     if (leg.kind === "pull_in" && leg.start > out) node.prepend(place(el("div.wait"), { start: out, end: leg.start }, axis));
+    if (leg.end < axis.glimpse?.start || leg.start > axis.glimpse?.end) continue;
     if (leg.kind === "trip") node.append(...drawTrip(leg, axis, editable && shown() === store.schedule));
     else if (leg.end > leg.start) node.append(drawEmpty(leg, axis));
   }

@@ -5,6 +5,7 @@ import * as draft from "../draft.js";
 import { same, signed } from "../format.js";
 import { at, bound, kinds, numeric, withValue } from "../inputs.js";
 import { eitherWay, sections, shiftStep } from "../settings.js";
+import { chooseFile } from "../setup/update.js";
 import { update } from "../store.js";
 import { form } from "./parts.js";
 
@@ -46,6 +47,7 @@ export function rulesForm() {
       el("div.group", { role: "group", "aria-label": "Usual shift ranges" }, choices),
       el("div.pair", null, field("Either way, min", input), settingField(bind, shiftStep)), hint,
       sections.map(([heading, settings]) => [el("h2", null, heading), el("div.pair", null, settings.map((setting) => settingField(bind, setting)))]),
+      el("div.buttons", null, button("Upload a table…", () => chooseFile("settings"), { id: "rules-upload", title: "With the columns setting and value, and the names that you see here" })),
       el("p.faint", null, "Rules by line, terminal, depot and vehicle type are under ", button("Set-up", () => update({ view: "setup" }), { class: "link" }), ".")),
     sync() {
       sync();

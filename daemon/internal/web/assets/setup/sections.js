@@ -1,9 +1,10 @@
 // The tables of the set-up. A column with `name` set shows that text and cannot be changed once its row is added.
 
 import * as draft from "../draft.js";
+import { natural } from "../format.js";
 import { at, kinds, numeric } from "../inputs.js";
 import { store } from "../store.js";
-import { capital, placeName, places, tripName } from "../words.js";
+import { byDeparture, capital, placeName, places, tripName } from "../words.js";
 import { itemsOf, lineRules, ruleList } from "./sources.js";
 
 const column = (label, path, kind, more) => ({ label, path: [path].flat(), kind, ...more });
@@ -17,11 +18,28 @@ const lines = () => [...store.timetable.lineIndex.keys()].filter(Boolean).map((l
 const trip = (label, path) => column(label, path, kinds.text, { name: (tripId) => capital(tripName(tripId)) });
 const transferEnd = (label, path) => column(label, path, kinds.text, { name: (end) => end.time ?? capital(tripName(end.trip)) });
 
+// trips are by line and time, so that typing "Line 7, 08" finds one.
+const trips = () => store.timetable.trips.toSorted((a, b) => natural(a.line, b.line) || byDeparture(a, b))
+  .map((t) => [t.id, `${t.line && `Line ${t.line}, `}${t.depart} from ${placeName(t.from)}`]);
+const rule = column("Rule", "rule", kinds.choice(() => [["required", "Required"], ["forbidden", "Forbidden"]]));
+const waits = [needed(number("Least, min", "min")), needed(number("Ideal, min", "ideal")), needed(number("Most, min", "max")), number("Weight", "weight", "1")];
+const newTransferEnd = (label, end) => [
+  column(label, [end, "trip"], kinds.choice(() => [["", "A fixed time"], ...trips()])), column("Or that time", [end, "time"], kinds.time, { empty: "07:12" }),
+];
+
 // typeIds has the saved types too, so that a removed one's limits can be cleared.
 const typeIds = () => [...new Set([...draft.saved("vehicle_type").values(), ...draft.items("vehicle_type").map(({ item }) => item)].map((type) => type.id))];
 
 const depots = itemsOf("depot");
 const deadheads = itemsOf("deadhead");
+const transfers = itemsOf("transfer");
+
+function addTransfer(transfer) {
+  if ([transfer.from, transfer.to].some((end) => Boolean(end?.trip) === Boolean(end?.time))) throw new Error("Give each end either a trip or a time.");
+  let n = 1;
+  while (transfers.list().some(({ item }) => item.id === String(n))) n++;
+  transfers.add({ id: String(n), ...transfer });
+}
 
 // addDepot gives a depot with coordinates a place of its own.
 function addDepot({ coordinates, ...depot }) {
@@ -78,29 +96,33 @@ export const sections = {
       number("Buses at once", "count", "no limit"), number("Set-up, min", "setup_minutes", "0")],
   },
   lines: {
-    title: "Lines", note: "Put ; between depots, and between periods such as 07:00-09:00 10.", source: lineRules,
+    title: "Lines", upload: "line, and any of min_layover, depots, headway with start and end, headway_minute",
+    note: "Put ; between depots, and between periods such as 07:00-09:00 10.", source: lineRules,
     columns: () => [column("Line", "line", kinds.text, { name: String }), number("Least layover, min", "min_layover", "0"), column("Depots", "depots", kinds.names, { empty: "any" }),
       column("Target headways", "headways", kinds.periods, { empty: "as planned" }), number("Cost of a headway minute", "headway_minute", "as all")],
   },
   layovers: {
-    title: "Layovers", one: "layover", note: "The least rest after a trip. Only the closest match counts, and the least layover under Rules holds too.",
+    title: "Layovers", one: "layover", upload: "minutes, and any of line, place, start, end",
+    note: "The least rest after a trip. Only the closest match counts, and the least layover under Rules holds too.",
     source: ruleList("layovers"),
     columns: () => [column("Line", "line", orAny(lines)), column("Ending at", "place", orAny(places)), column("Arriving from", "start", kinds.time, { empty: "any" }),
       column("Up to", "end", kinds.time, { empty: "any" }), needed(number("Minutes", "minutes"))],
   },
   interline: {
-    title: "Interlining", one: "group", note: "With any group listed, a bus goes straight from one line to another only within a group.",
+    title: "Interlining", one: "group", upload: "group, lines", note: "With any group listed, a bus goes straight from one line to another only within a group.",
     source: ruleList("interline", (group) => ({ group }), ({ group = [] }) => group),
     columns: () => [needed(column("Lines that may share a bus, with ; between them", "group", kinds.names))],
   },
   connections: {
-    title: "Links", note: "Forbid or require a link in a trip's details.", source: { ...itemsOf("connection"), add: null },
-    columns: () => [trip("From", "from"), trip("To", "to"), column("Rule", "rule", kinds.choice(() => [["required", "Required"], ["forbidden", "Forbidden"]]))],
+    title: "Links", one: "link", upload: "from, to, rule", note: "A link can also be forbidden or required in a trip's details.", source: itemsOf("connection"),
+    columns: () => [trip("From", "from"), trip("To", "to"), rule],
+    newColumns: () => [column("From", "from", kinds.choice(trips)), column("To", "to", kinds.choice(trips)), rule],
   },
   transfers: {
-    title: "Transfers", note: "Passengers' waits that shifts should keep.", source: { ...itemsOf("transfer"), add: null }, onlyIfAny: true,
-    columns: () => [transferEnd("From", "from"), transferEnd("To", "to"),
-      number("Least, min", "min"), number("Ideal, min", "ideal"), number("Most, min", "max"), number("Weight", "weight", "1")],
+    title: "Transfers", one: "transfer", upload: "from, to, min, ideal, max, weight", source: { ...transfers, add: addTransfer },
+    note: "Passengers' waits that shifts should keep, from the end of one trip to the start of another.",
+    columns: () => [transferEnd("From", "from"), transferEnd("To", "to"), ...waits],
+    newColumns: () => [...newTransferEnd("Arriving on", "from"), ...newTransferEnd("Going on with", "to"), ...waits],
   },
 };
 

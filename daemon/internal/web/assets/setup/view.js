@@ -34,13 +34,11 @@ function show(name) {
 function draw() {
   if (store.view !== "setup" || !store.timetable) return;
   const section = sections[open];
-  const listed = Object.entries(sections).filter(([name, s]) => name === open || !s.onlyIfAny || s.source.list().length);
-  fill($("#setup-sections"), listed.map(([name, { title }]) => button(title, () => show(name), { id: `setup-${name}`, "aria-pressed": String(name === open) })));
+  fill($("#setup-sections"), Object.entries(sections).map(([name, { title }]) => button(title, () => show(name), { id: `setup-${name}`, "aria-pressed": String(name === open) })));
   $("#setup-title").textContent = section.title;
   $("#setup-note").textContent = section.note;
   $("#setup-add").hidden = !section.source.add;
   $("#setup-add").textContent = `Add a ${section.one}`;
-  $("#setup-upload").hidden = !section.upload;
   $("#setup-upload").title = `With the columns ${section.upload}`;
   if (open === "deadheads") readDeadheads().catch((error) => banner("deadheads", store.online && `The deadheads could not be read. ${error.message}`, { dismiss: true }));
 
