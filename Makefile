@@ -1,13 +1,15 @@
 # `make help` lists the targets.
 GOTEST ?= go test
 PACKAGES ?= ./...
+SHORT = -short
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+RELEASED ?= 8335e51
 MAP ?= ../shared/data/osm/portoalegre.osm.pbf
 TOOL = scripts/tool.sh
 # Under another name, so that `make -n test-all` starts no service.
 SELF = $(MAKE) --no-print-directory
 
-.PHONY: help build highs run test test-all kafka jaeger osrm bench dist lint clean
+.PHONY: help build highs run test test-long test-all kafka jaeger osrm bench dist lint api clean
 
 help:
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-9s %s\n", $$1, $$2 }' Makefile
@@ -21,11 +23,14 @@ highs: build ## put HiGHS in the cache folder, unless REBLOCK_HIGHS names one
 run: highs ## serve the example city, without Kafka
 	bin/reblock serve --demo
 
-test: highs ## the tests that need no other service (GOTEST='go test -race', PACKAGES=./solver/...)
-	$(GOTEST) $(PACKAGES)
+test: highs ## the quick tests, which need no other service (GOTEST='go test -race', PACKAGES=./solver/...)
+	$(GOTEST) $(SHORT) $(PACKAGES)
 
-test-all: highs ## all tests, with real Kafka, Jaeger, OSRM, kcat, LibreOffice and Chromium
-	REBLOCK_TEST_BROWSER=$${REBLOCK_TEST_BROWSER:-chromium} scripts/with-services.sh $(SELF) test GOTEST='$(GOTEST) -timeout 40m'
+test-long: ## the same with every seed of the property tests, and the slow tests
+	$(SELF) test SHORT=
+
+test-all: highs ## all tests, with real Kafka, Jaeger, OSRM, kcat and Chromium
+	REBLOCK_TEST_BROWSER=$${REBLOCK_TEST_BROWSER:-chromium} scripts/with-services.sh $(SELF) test SHORT= GOTEST='$(GOTEST) -timeout 40m'
 
 kafka: ## Apache Kafka on 127.0.0.1:9092, with its data in data/kafka
 	scripts/kafka.sh data/kafka 9092 9093
@@ -49,6 +54,9 @@ lint: ## go vet, golangci-lint, ruff, mypy and shellcheck
 		ruff check --no-cache bench && ruff format --no-cache --check bench && \
 		mypy --strict --cache-dir "$$env/mypy" bench && \
 		shellcheck -x .ci/run scripts/*.sh packaging/debian/post* packaging/debian/pre*
+
+api: ## check that the exported Go names of the last release still hold
+	scripts/api.sh $(RELEASED)
 
 clean: ## remove what was built
 	rm -rf bin dist

@@ -11,9 +11,7 @@ import (
 
 // The main job, under real rules.
 func TestTypesAndShiftsEndToEnd(t *testing.T) {
-	if testing.Short() {
-		t.Skip("it takes a quarter of an hour under the race detector")
-	}
+	testenv.Long(t)
 	testenv.HiGHS(t)
 	onBothBrokers(t, func(t *testing.T, config kafka.Config, k kcat) {
 		d := start(t, Config{Kafka: config, TimeLimit: time.Hour})

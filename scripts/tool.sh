@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: tool.sh kafka|gtfs-validator|jaeger|osrm|golangci-lint|python
+# Usage: tool.sh kafka|gtfs-validator|jaeger|osrm|golangci-lint|apidiff|python
 # Fetches or builds a pinned tool unless it is cached, and prints its path:
 # a folder for kafka, gtfs-validator and osrm, a virtual environment for python, else a program.
 # shellcheck source=scripts/lib.sh
@@ -40,8 +40,9 @@ kafka | gtfs-validator) version=$(digest "$1/pom.xml") recipe=(jars "$1") ;;
 jaeger) version=v1.75.0 recipe=(go_tool github.com/jaegertracing/jaeger/cmd/jaeger "$version") ;;
 osrm) version=26.10.0 recipe=(osrm) ;;
 golangci-lint) version=v2.15.0 recipe=(go_tool github.com/golangci/golangci-lint/v2/cmd/golangci-lint "$version") ;;
+apidiff) version=v0.0.0-20261211212107-2c960c75c82f recipe=(go_tool golang.org/x/exp/cmd/apidiff "$version") ;;
 python) version=$(digest requirements.txt) recipe=(python) ;;
-*) die "usage: tool.sh kafka|gtfs-validator|jaeger|osrm|golangci-lint|python" ;;
+*) die "usage: tool.sh kafka|gtfs-validator|jaeger|osrm|golangci-lint|apidiff|python" ;;
 esac
 
 out=$tools/$1-$version

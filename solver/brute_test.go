@@ -18,11 +18,8 @@ func eachSeed(t *testing.T, seeds uint64, draw func(*tiny.Maker) *timetable.Time
 	t.Helper()
 	t.Parallel()
 	testenv.HiGHS(t)
-	if testing.Short() {
-		seeds /= 10
-	}
 	failures := 0
-	for seed := uint64(0); seed < seeds && failures < 3; seed++ {
+	for seed := uint64(0); seed < testenv.Seeds(seeds) && failures < 3; seed++ {
 		tt := draw(tiny.NewMaker(seed))
 		if err := property(tt, tiny.Solve(tt)); err != nil {
 			text, _ := json.Marshal(tt)

@@ -18,6 +18,7 @@ import (
 
 	"github.com/reblock/reblock/ingest/edits"
 	"github.com/reblock/reblock/internal/message"
+	"github.com/reblock/reblock/internal/testenv"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -91,7 +92,7 @@ func TestAnswers(t *testing.T) {
 
 // The store, with its batches, folds, restarts and moves to another daemon, against a plain replay.
 func TestStoreEqualsAPlainReplay(t *testing.T) {
-	for seed := range uint64(6) {
+	for seed := range testenv.Seeds(6) {
 		r, dir := rand.New(rand.NewPCG(seed, 0)), t.TempDir()
 		s := open(t, dir)
 		var want *timetable.Timetable

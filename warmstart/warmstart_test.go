@@ -83,11 +83,7 @@ func editsAgainstBruteForce(t *testing.T, switches tiny.Switches, edit func(*tin
 	t.Helper()
 	testenv.HiGHS(t)
 	t.Parallel()
-	seeds := uint64(200)
-	if testing.Short() {
-		seeds /= 10
-	}
-	for seed := range seeds {
+	for seed := range testenv.Seeds(200) {
 		m := tiny.NewMaker(seed)
 		m.Switches = switches
 		e := open(t, m.Timetable(true))
@@ -163,7 +159,7 @@ func TestEditsStayWarmSmallAndGood(t *testing.T) {
 func TestRoughTimetablesCutShort(t *testing.T) {
 	testenv.HiGHS(t)
 	t.Parallel()
-	for seed := range uint64(12) {
+	for seed := range testenv.Seeds(12) {
 		m := tiny.NewMaker(seed)
 		tt := m.Roughen(city.Generate(60+m.IntN(200), 1+m.IntN(4), seed))
 		state, goals := New(), []Goal{Follow, Follow, Reoptimize, Polish}

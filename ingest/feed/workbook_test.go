@@ -157,6 +157,7 @@ func TestNoSheetWithTimesIsPassedOver(t *testing.T) {
 
 // LibreOffice writes the cases again as ods and as xlsx. From CSV, it makes numbers and times of the cells.
 func TestWorkbooksAsLibreOfficeSavesThem(t *testing.T) {
+	testenv.Long(t)
 	office, folder := testenv.Program(t, "soffice"), t.TempDir()
 	cases := map[string]tableCase{}
 	add := func(c tableCase, extension string, data []byte) {

@@ -14,6 +14,22 @@ import (
 	"github.com/reblock/reblock/timetable"
 )
 
+// Seeds is how many of a property test's seeds to try: a twentieth under -short, as in `make test`.
+func Seeds(all uint64) uint64 {
+	if testing.Short() {
+		return max(1, all/20)
+	}
+	return all
+}
+
+// Long leaves a slow test out under -short.
+func Long(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("`make test-long` runs this test")
+	}
+}
+
 // Root returns the repository's root folder.
 func Root(t testing.TB) string {
 	t.Helper()

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/reblock/reblock/internal/testenv"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -116,6 +117,7 @@ func TestAssembleFindsATimingWheneverThereIsOne(t *testing.T) {
 }
 
 func TestEverySwitchChangesSomeOptimum(t *testing.T) {
+	testenv.Long(t)
 	for rule := BlockMinutes; rule <= ChargerCounts; rule <<= 1 {
 		binds := 0
 		for seed := range uint64(400) {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/reblock/reblock/internal/city"
+	"github.com/reblock/reblock/internal/testenv"
 	"github.com/reblock/reblock/internal/tiny"
 	"github.com/reblock/reblock/timetable"
 )
@@ -50,7 +51,7 @@ func describe(t *testing.T, n *Network) string {
 }
 
 func TestPatchedEqualsFresh(t *testing.T) {
-	for seed := range uint64(400) {
+	for seed := range testenv.Seeds(400) {
 		m := tiny.NewMaker(seed)
 		tt := m.Timetable(true)
 		n, _ := patched(t, New(nil), tt)

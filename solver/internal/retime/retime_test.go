@@ -30,7 +30,7 @@ func naive(n *network.Network, p *network.Plan, k int) cost {
 func TestFindsTheBestTimes(t *testing.T) {
 	testenv.HiGHS(t)
 	improved := 0
-	for seed := range uint64(1200) {
+	for seed := range testenv.Seeds(1200) {
 		x, err := timetable.NewIndex(tiny.NewMaker(seed).Timetable(true))
 		if err != nil {
 			t.Fatal(err)
@@ -49,7 +49,7 @@ func TestFindsTheBestTimes(t *testing.T) {
 			improved++
 		}
 	}
-	if improved < 50 {
+	if uint64(improved) < testenv.Seeds(50) {
 		t.Errorf("only %d cases had anything to gain", improved)
 	}
 }

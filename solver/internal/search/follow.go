@@ -69,7 +69,7 @@ type follower struct {
 	bound *pooled.Relaxation
 	// relaxed, if not nil, is the relaxation over whole blocks that has been solved for this edit.
 	relaxed *relaxation
-	touch local.Touch
+	touch   local.Touch
 }
 
 func (s *search) follow(past Past) error {
