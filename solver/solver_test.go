@@ -261,6 +261,7 @@ func TestACancelledMPSWritesNothing(t *testing.T) {
 }
 
 func TestMPSHasTheSameOptimum(t *testing.T) {
+	testenv.Long(t)
 	program := filepath.Join(filepath.Dir(testenv.HiGHS(t)), "highs")
 	if _, err := os.Stat(program); err != nil {
 		t.Skip("the highs program is not beside the library")

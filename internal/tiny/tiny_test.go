@@ -33,9 +33,8 @@ func asJSON(value any) []byte {
 // The twin and the checker share no arithmetic, so each tests the other.
 func TestWhatBruteForceFindsPassesTheChecker(t *testing.T) {
 	eachSwitch(t, func(t *testing.T, switches Switches) {
-		const seeds = 300
-		exact := 0
-		for seed := range uint64(seeds) {
+		seeds, exact := testenv.Seeds(300), uint64(0)
+		for seed := range seeds {
 			m := NewMaker(seed)
 			m.Switches = switches
 			tt := m.Timetable(seed%2 == 0)
@@ -59,7 +58,7 @@ func TestWhatBruteForceFindsPassesTheChecker(t *testing.T) {
 				}
 			}
 		}
-		if t.Logf("%d of %d are exact", exact, seeds); exact < seeds*8/10 {
+		if t.Logf("%d of %d are exact", exact, seeds); exact < seeds*8/10 && !testing.Short() {
 			t.Error("the bounds seldom meet")
 		}
 	})
