@@ -60,6 +60,9 @@ func TestRealTimetables(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
+			if c.name == "sherbrooke" {
+				testenv.Long(t)
+			}
 			tt := testenv.Timetable(t, c.name)
 			checked := func(vehicles int, most float64) *timetable.Schedule {
 				s := solve(t, tt, solver.Options{})

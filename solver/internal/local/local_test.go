@@ -10,6 +10,7 @@ import (
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/repair"
 	"github.com/reblock/reblock/solver/internal/route"
+	"github.com/reblock/reblock/solver/internal/tuning"
 )
 
 func TestEveryMoveKeepsAPlanValid(t *testing.T) {
@@ -52,5 +53,17 @@ func TestSheddingJoinsBlocksOfOneTrip(t *testing.T) {
 	l.Shed(t.Context(), 0, math.MaxInt32)
 	if got, greedy := len(l.Plan().Blocks), len(repair.Greedy(t.Context(), v).Blocks); got >= len(p.Blocks) || got > greedy+1 {
 		t.Errorf("%d blocks are left of %d, and a greedy plan has %d", got, len(p.Blocks), greedy)
+	}
+}
+
+func TestOnlyTheBlocksBeyondManyCostMore(t *testing.T) {
+	touch := local.Touch{Each: 1, Beyond: 100}
+	for _, c := range []struct {
+		changed, more int
+		want          network.Cost
+	}{{0, 3, 3}, {tuning.ManyBlocks - 1, 3, 203}, {tuning.ManyBlocks + 5, 2, 202}, {tuning.ManyBlocks + 5, -2, 0}} {
+		if got := touch.Price(c.changed, c.more); got != c.want {
+			t.Errorf("%d more after %d cost %d, want %d", c.more, c.changed, got, c.want)
+		}
 	}
 }

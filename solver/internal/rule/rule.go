@@ -106,9 +106,8 @@ func Read(x *timetable.Index, vehicleType string, lenient bool) *Book {
 // Empty reports whether a bus carries no state at all.
 func (b *Book) Empty() bool { return len(b.Rules) == 0 && b.lines.most == 0 }
 
-// CountsLines reports whether a bus carries the lines that it has served, and MostLines is their limit.
+// CountsLines reports whether a bus carries the lines that it has served.
 func (b *Book) CountsLines() bool { return b.lines.most > 0 }
-func (b *Book) MostLines() int    { return int(b.lines.most) }
 
 // Equal reports whether two books hold the same rules.
 func (b *Book) Equal(other *Book) bool {

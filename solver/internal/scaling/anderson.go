@@ -62,8 +62,9 @@ func (a *accelerator) next(x, result, weights []float64) {
 	}
 	longest := 0.0
 	for k, step := range x {
-		if step = math.Abs(step) * weights[k]; step > longest {
-			longest = step
+		length := math.Abs(step) * weights[k]
+		if length > longest {
+			longest = length
 		}
 	}
 	part := min(1, tuning.LongestLeap/longest)

@@ -188,22 +188,38 @@ func (m *Mix) refine(enough float64) (finer bool) {
 	return finer
 }
 
-// Sharpened returns a fork that also follows the deadlines which were not worth
-// it while the mix was hot, or nil if there are none or too many steps. They move the dual
-// values but little, so it goes back only to the last stage that was at least so warm.
-func (m *Mix) Sharpened(temperature float64) *Mix {
-	fork, steps, finer := m.Rewound(temperature), float64(m.mostSteps), false
-	for _, g := range fork.grids {
-		for r := range g.book.Rules {
-			levels := int(min(tuning.LateLevels, float64(m.Budget)/steps))
-			if g.levels[r] == 0 && r != g.book.SetAtStart() && levels > 1 {
-				g.set(r, levels)
-				steps, finer = steps*float64(levels), true
-			}
+// MaySharpen reports whether there is room for a deadline that was not worth following while the mix was hot.
+func (m *Mix) MaySharpen() bool {
+	return m.lateLevels(float64(m.mostSteps)) > 1 && slices.ContainsFunc(m.grids, func(g *grid) bool { return len(g.ignored()) > 0 })
+}
+
+// lateLevels is how many a further gauge may have, where there are so many steps without it.
+func (m *Mix) lateLevels(steps float64) int {
+	return int(min(tuning.LateLevels, float64(m.Budget)/steps))
+}
+
+// ignored lists the gauges that have no levels, and that no moments stand for.
+func (g *grid) ignored() (gauges []int) {
+	for r := range g.book.Rules {
+		if g.levels[r] == 0 && r != g.book.SetAtStart() {
+			gauges = append(gauges, r)
 		}
 	}
-	if !finer {
-		return nil
+	return gauges
+}
+
+// Sharpened returns a fork that also follows those deadlines. They move the dual
+// values but little, so it goes back only to the last stage that was at least so warm.
+func (m *Mix) Sharpened(temperature float64) *Mix {
+	fork, steps := m.Rewound(temperature), float64(m.mostSteps)
+	for _, g := range fork.grids {
+		for _, r := range g.ignored() {
+			levels := m.lateLevels(steps)
+			if levels > 1 {
+				g.set(r, levels)
+				steps *= float64(levels)
+			}
+		}
 	}
 	return fork
 }

@@ -1,7 +1,12 @@
 package scaling_test
 
 import (
+	"errors"
+	"fmt"
+	"maps"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/reblock/reblock/internal/city"
@@ -13,12 +18,13 @@ import (
 	"github.com/reblock/reblock/solver/internal/repair"
 	"github.com/reblock/reblock/solver/internal/scaling"
 	"github.com/reblock/reblock/solver/internal/tuning"
+	"github.com/reblock/reblock/timetable"
 )
 
 func annealed(t *testing.T, n *network.Network) *scaling.Mix {
 	t.Helper()
 	m := scaling.New(fixture.Graph(t, n), nil)
-	m.Temperature = tuning.FirstTemperature * float64(n.CheapestVehicle())
+	m.Temperature, m.Terms = tuning.FirstTemperature*float64(n.CheapestVehicle()), true
 	if err := m.Anneal(t.Context(), 0.2*float64(network.Unit)); err != nil {
 		t.Fatal(err)
 	}
@@ -58,6 +64,58 @@ func TestTheMixNearsTheFlowsOptimum(t *testing.T) {
 		}
 		if served != len(n.Order) || len(blocks) < flow.Vehicles() {
 			t.Errorf("seed %d: the dive's %d chains hold %d trips of %d", seed, len(blocks), served, len(n.Order))
+		}
+	}
+}
+
+// unevenLine has one bus, and trips so short that each has several gates. Only shifts and headways cost anything more.
+func unevenLine(seed uint64) *timetable.Timetable {
+	const trips, headway = 14, 15
+	tt, random := timetable.New("uneven"), rand.New(rand.NewPCG(seed, 1))
+	tt.Places, tt.Depots = []timetable.Place{{ID: "A"}, {ID: "G"}}, []timetable.Depot{{ID: "d", Place: "G"}}
+	tt.Deadheads, tt.Costs.DeadheadMinute = []timetable.Deadhead{{From: "A", To: "G", Minutes: 30}, {From: "G", To: "A", Minutes: 30}}, 0
+	for k := range trips {
+		depart := timetable.Time(60 * (360 + k*headway + random.IntN(5)))
+		tt.Trips = append(tt.Trips, timetable.Trip{ID: fmt.Sprint(k), Line: "1", From: "A", To: "A", Depart: depart, Arrive: depart.Add(3)})
+	}
+	tt.Rules.Shifts, tt.Rules.ShiftStep, tt.Costs.WaitMinute = []timetable.Minutes{-2, 2}, 1, 0
+	tt.Rules.Lines = map[string]timetable.LineRules{"1": {Headways: []timetable.Period{{End: 24 * 3600, Minutes: headway}}}}
+	return tt
+}
+
+// evenest is the least cost of the shifts and headways of a network whose terms run from each trip to the next.
+func evenest(n *network.Network) network.Cost {
+	least := map[int32]network.Cost{}
+	for _, shift := range n.ShiftsOf(n.Terms[0].A) {
+		least[shift] = n.ShiftCost(n.Terms[0].A, shift)
+	}
+	for _, term := range n.Terms {
+		next := map[int32]network.Cost{}
+		for _, shift := range n.ShiftsOf(term.B) {
+			next[shift] = network.Never
+			for before, cost := range least {
+				next[shift] = min(next[shift], cost+term.Cost(shift-before)+n.ShiftCost(term.B, shift))
+			}
+		}
+		least = next
+	}
+	return slices.Min(slices.Collect(maps.Values(least)))
+}
+
+func TestASeriesOfHeadwaysEntersTheBound(t *testing.T) {
+	for seed := range uint64(10) {
+		n := fixture.Network(t, unevenLine(seed))
+		m, optimum := annealed(t, n), n.CheapestVehicle()+evenest(n)
+		// Stored dual values must prove as much.
+		l := label.New(m.Graph, 1)
+		l.SetDuals(m.Graph.Load(m.Graph.Save(m.Frozen())))
+		err := l.Pass(t.Context(), graph.Backward)
+		for k, part := range tuning.AscentSteps {
+			err = errors.Join(err, l.Ascend(t.Context(), k%2, label.Step{Up: part, Down: part}))
+		}
+		bound := l.Bound(1, 1)
+		if err != nil || bound > optimum || optimum-bound > evenest(n)/10 {
+			t.Errorf("seed %d: a bound of %d for an optimum of %d, of which %d is shifts and headways (%v)", seed, bound, optimum, evenest(n), err)
 		}
 	}
 }

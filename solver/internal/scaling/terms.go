@@ -37,7 +37,7 @@ type neighbour struct {
 // series holds all members.
 type series struct {
 	members []member
-	// first holds, by slot, where a trip's members start and end.
+	// spans holds, by slot, where a trip's members start and end.
 	spans [][2]int32
 	// The members' slices are cut from these.
 	weights []float64

@@ -129,7 +129,8 @@ func (d *decoder) take(n int) []byte {
 
 func (d *decoder) within(low, high int64) int64 {
 	n, size := binary.Varint(d.rest)
-	if d.broken = d.broken || size <= 0 || n < low || n > high; d.broken {
+	d.broken = d.broken || size <= 0 || n < low || n > high
+	if d.broken {
 		return 0
 	}
 	d.take(size)

@@ -142,12 +142,11 @@ func (s *search) ruled() error {
 	return s.ctx.Err()
 }
 
-// annealingIsEnough reports whether a loose limit on lines is all that is left. Its states
-// are far too many for the little that it costs.
+// annealingIsEnough reports whether the rules cost too little to be worth following each state.
+// A gauge always is, since annealing alone seldom finds where to rest or charge.
 func (s *search) annealingIsEnough() bool {
-	loose := !s.gauged() && s.net.Fleets[0].Kind.Strict.MostLines() >= tuning.ManyLines
 	near := s.best.gap() <= s.share(tuning.PooledEnough) && !s.best.extraVehicle() && !s.best.mightServeMore()
-	return loose && near && !s.small() && !s.config.Exact
+	return near && !s.gauged() && !s.small() && !s.config.Exact
 }
 
 // withoutRules searches the network without its rules on whole blocks, and takes the bounds that this proves.

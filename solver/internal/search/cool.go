@@ -57,9 +57,9 @@ func (s *search) cool(m *scaling.Mix) (relaxation, error) {
 		return (s.net.Ruled() || s.view.Flexible()) && !s.gauged() && m.Split() && m.WholeBuses() > proven
 	}
 	// A mix that is to be sharpened need not be cooled past that.
-	late := float64(s.steps(tuning.LateSteps))
+	sharpens := func() bool { return s.below(m, tuning.LateSteps) && m.MaySharpen() }
 	enough := func() bool {
-		return split() || s.stalled(m) || s.suitsMaster(m, proven) && m.Temperature < float64(s.steps(tuning.MasterSteps)) || m.Temperature < late && m.Sharpened(late) != nil
+		return split() || s.stalled(m) || sharpens() || s.below(m, tuning.MasterSteps) && s.suitsMaster(m, proven)
 	}
 	err := m.AnnealUntil(s.ctx, float64(s.steps(coolest)), enough)
 	if err != nil {
@@ -74,8 +74,10 @@ func (s *search) cool(m *scaling.Mix) (relaxation, error) {
 }
 
 // stalled reports whether a mix has become too slow to cool further, and is cool enough to use.
-func (s *search) stalled(m *scaling.Mix) bool {
-	return m.Stalled() && m.Temperature < float64(s.steps(tuning.StalledSteps))
+func (s *search) stalled(m *scaling.Mix) bool { return m.Stalled() && s.below(m, tuning.StalledSteps) }
+
+func (s *search) below(m *scaling.Mix, steps float64) bool {
+	return m.Temperature < float64(s.steps(steps))
 }
 
 // suitsMaster reports whether only shifts are left to decide, and the mix has come
@@ -87,10 +89,10 @@ func (s *search) suitsMaster(m *scaling.Mix, vehicles int) bool {
 // sharpen makes a relaxation follow the deadlines that it has left out. The bound of a mix that
 // follows no state is far quicker to mend after an edit, so that one is proven meanwhile, and kept.
 func (s *search) sharpen(r *relaxation) (err error) {
-	blunt, sharp := r.mix, r.mix.Sharpened(float64(s.steps(tuning.LateSteps)))
-	if sharp == nil {
+	if !r.mix.MaySharpen() {
 		return nil
 	}
+	blunt, sharp := r.mix, r.mix.Sharpened(float64(s.steps(tuning.LateSteps)))
 	var proven proof
 	counts := s.vehicleRange()
 	s.both(func() {

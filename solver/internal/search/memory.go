@@ -92,7 +92,8 @@ func (m *Memory) Size() int {
 		size += entry + call*len(c.Calls)
 	}
 	for _, start := range m.Starts() {
-		if size += link * cap(start.Pool); start.Solution != nil {
+		size += link * cap(start.Pool)
+		if start.Solution != nil {
 			size += entry * (start.Solution.Flows.Len() + start.Solution.Potentials.Len())
 		}
 	}

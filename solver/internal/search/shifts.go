@@ -26,7 +26,8 @@ func (s *search) withShifts() error {
 	var relaxed *scaling.Mix
 	var err error
 	if s.fewShifts() && s.hasHiGHS(shiftsLeftOut) {
-		if bound, err = s.pooledShifts(); err != nil {
+		bound, err = s.pooledShifts()
+		if err != nil {
 			return err
 		}
 		if !s.pooledIsEnough() {
@@ -45,7 +46,8 @@ func (s *search) withShifts() error {
 		return s.ctx.Err()
 	}
 	if bound == nil {
-		if bound, err = s.shiftedBound(nil, s.best.plan); err != nil {
+		bound, err = s.shiftedBound(nil, s.best.plan)
+		if err != nil {
 			return err
 		}
 	}

@@ -33,8 +33,8 @@ func (s *search) roundAndImprove(r relaxation) {
 			rounds = max(rounds, 2) // the times that the master had were too few, and a dive has them all
 			continue
 		}
-		// Only a blurred gauge, a split count or a bus too many leaves annealing much to gain.
-		rough := s.gauged() || r.split || len(s.best.plan.Blocks) > max(r.fewest, r.mix.WholeBuses())
+		// Only a blurred gauge, a mix that stopped warm or a bus too many leaves annealing much to gain.
+		rough := s.gauged() || r.split || s.stalled(r.mix) || len(s.best.plan.Blocks) > max(r.fewest, r.mix.WholeBuses())
 		if !s.done() && (rough || s.config.Patient) {
 			s.anneal(r.fewest, round)
 		}
@@ -65,7 +65,8 @@ func (s *search) roundTwice(r relaxation, round int) []*network.Plan {
 }
 
 // proveFirst proves a relaxation's bound before a rounding on the same core. It gives
-// that rounding the mix which suits it, or none if the proof takes a rounding's time.
+// that rounding the mix which suits it,
+// or none where the proof takes long, the master rounds, or an editor is waiting.
 func (s *search) proveFirst(r relaxation, after *rounding, counts vehicleRange) proof {
 	cooler := r.mix.Fork()
 	last := tuning.ProofSteps
@@ -73,8 +74,9 @@ func (s *search) proveFirst(r relaxation, after *rounding, counts vehicleRange) 
 		last = tuning.SplitProofSteps
 	}
 	proven := s.prove(cooler, last, counts)
+	long := s.stalled(r.mix) || r.mix.Work > tuning.LongProofWork && !r.lasting || r.mix.Work > tuning.LongestProofWork && s.gauged()
 	switch {
-	case r.byMaster, s.towards != nil, s.stalled(r.mix), r.mix.Work > tuning.LongProofWork && !r.lasting, r.mix.Work > tuning.LongestProofWork && s.gauged():
+	case long || r.byMaster || s.towards != nil:
 		after.mix = nil
 	case r.split: // the proof has done its cooling
 		after.mix = cooler

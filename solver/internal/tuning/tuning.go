@@ -29,8 +29,6 @@ const (
 	// PooledEnough is the gap up to which the pooled steps are the last. Depots and
 	// headways leave up to about this much, and only a rule that the flow forgets leaves more.
 	PooledEnough = 0.005
-	// From ManyLines to a bus on, the sets of lines are too many to follow for a gap within that.
-	ManyLines = 3
 )
 
 // The pooled flow and its pool of links.
