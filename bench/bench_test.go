@@ -36,7 +36,7 @@ func TestSectionsReplaceOnlyTheirOwnPart(t *testing.T) {
 	section := func(name string, took time.Duration) string {
 		var r report
 		r.atMost(name, time.Second, took)
-		return r.markdown("")
+		return r.targets.String()
 	}
 	page := replaceSection("Prose.\n", "a", section("a", time.Hour))
 	page = replaceSection(page, "b", section("b", 1234*time.Millisecond)) + "More prose.\n"

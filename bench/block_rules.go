@@ -29,7 +29,7 @@ func blockRuleEditsSection(b *bench) { b.confirmedSaves(loadFrom("scenarios", "t
 // idleRulesSection times rules so loose that no block of the plain optimum breaks them.
 func idleRulesSection(b *bench) {
 	const name, twoDays, farKm = "tampa", 48 * 60, 10_000
-	b.table("Rules that do not bind, on "+name+".", "rule", "objective", "time", "without it")
+	b.table("Rules that do not bind, on "+name+".", "rule", "time", "without it")
 	for _, c := range []struct {
 		rule string
 		add  variant
@@ -46,7 +46,7 @@ func idleRulesSection(b *bench) {
 		// The plain solve is timed again beside each, since the machine's speed drifts.
 		plain, ruled := b.solve(b.save(load(name))), b.solve(b.save(load(name, c.add)))
 		more := float64(ruled.Time)/float64(plain.Time) - 1
-		b.row(c.rule, ruled.Objective, ruled.Time, plain.Time)
+		b.row(c.rule, ruled.Time, plain.Time)
 		b.target(name+", "+c.rule+" that does not bind", "under 20% more time", fmt.Sprintf("%+.0f%%", 100*more), more < 0.2)
 	}
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,11 +26,17 @@ func coldSection(b *bench) {
 		"york":        {0.0015, 5 * time.Second},
 		"portoalegre": {0.003, 30 * time.Second},
 	}
-	b.figuresTable("Default settings, fixed times. The reference is the optimum up to sherbrooke, then the bound of pooled depots.", "reference")
+	b.figuresTable("Default settings, fixed times. The reference is the optimum up to sherbrooke, then the bound of pooled depots. "+
+		"The peers' times are to a gap of 0.05%.", "reference", peers[0].name, peers[1].name)
+	runs := map[string][]peerRun{}
 	for _, name := range timetables {
 		k := knowns[name]
 		s := b.solve(timetableFile(name)).agrees(name, k.bound, k.optimum)
-		b.figuresRow(name, s, k.bound)
+		if slices.Contains(peerCases, name) {
+			runs[name] = b.peerRuns(peers, name, timetableFile(name), toOptimum, k.optimum)
+			b.faster(name, s, 50, runs[name], toGap)
+		}
+		b.figuresRow(name, s, k.bound, peerCells(runs[name], toGap)...)
 		goal, ok := goals[name]
 		if !ok {
 			continue
@@ -39,13 +46,11 @@ func coldSection(b *bench) {
 		}
 		b.within(name, s, goal.within, k.bound)
 		b.atMost(name, goal.time, s.Time)
-		if k.optimum > 0 {
-			b.faster(name, s, 50, b.bestPeer(name, toGap))
-		}
 		if name == "portoalegre" {
 			b.memory(name, s.usage, 1536*mebibyte)
 		}
 	}
+	b.exact(runs)
 }
 
 func (b *bench) vehicles(name string, s solved, want int) {
@@ -64,17 +69,20 @@ func (b *bench) provenOptimum(name string, s solved, optimum float64) {
 	b.target(name, fmt.Sprintf("%.1f, proven", optimum), fmt.Sprintf("%.1f, %s", s.Objective, s.Status), s.proves(optimum))
 }
 
-func exactSection(b *bench) {
-	b.figuresTable("`--exact`, with a time limit of 60 s. Free shifts are [-2,0,2] with `shift_minute` and `headway_minute` at 0.", "optimum")
+// exact sets our proofs beside those of the peers, by case.
+func (b *bench) exact(runs map[string][]peerRun) {
+	b.figuresTable("`--exact`, with a time limit of 60 s. Free shifts are [-2,0,2] with `shift_minute` and `headway_minute` at 0.",
+		"optimum", peers[0].name, peers[1].name)
 	prove := func(name, file string, optimum float64) solved {
 		s := b.solve(file, "--exact", timeLimit(time.Minute)).agrees(name, optimum, optimum)
-		b.figuresRow(name, s, optimum)
+		b.figuresRow(name, s, optimum, peerCells(runs[name], toOptimum)...)
 		b.provenOptimum(name+", exact", s, optimum)
 		return s
 	}
 	for _, name := range peerCases {
-		if s := prove(name, timetableFile(name), knowns[name].optimum); s.Status == timetable.Optimal {
-			b.faster(name+", exact", s, 5, b.bestPeer(name, toOptimum))
+		s := prove(name, timetableFile(name), knowns[name].optimum)
+		if s.Status == timetable.Optimal {
+			b.faster(name+", exact", s, 5, runs[name], toOptimum)
 		} else {
 			b.target(name+", exact", "5× faster than the best peer", "not proven", false)
 		}
@@ -95,8 +103,8 @@ func (b *bench) generate(trips, depots int) string {
 func largeSection(b *bench) {
 	const name = "30,000 trips, 8 depots"
 	s := b.solve(b.generate(b.count(30000), 8), "--shifts=0").agrees(name, 0, 0)
-	b.table("`reblock generate --trips 30000 --depots 8 --seed 1`, at fixed times.", "vehicles", "objective", "bound")
-	b.row(s.Vehicles, s.Objective, s.LowerBound)
+	b.table("`reblock generate --trips 30000 --depots 8 --seed 1`, at fixed times.", "vehicles", "objective", "proven gap", "memory", "time")
+	b.row(s.Vehicles, s.Objective, percent(s.Gap()), size(s.Memory), s.Time)
 	b.target(name, "proven gap under 1%", percent(s.Gap()), s.Gap() < 0.01)
 	b.atMost(name, 3*time.Minute, s.Time)
 	b.memory(name, s.usage, 6*gibibyte)
@@ -152,7 +160,7 @@ func networksSection(b *bench) {
 	for _, name := range []string{"cairns", "lansing"} {
 		optimum := knowns[name].optimum
 		for _, c := range []struct{ flag, without string }{
-			{"--network=mixed", ""}, {"--network=connection", ""}, {"--method=blocks", ""}, {"--exact", ""}, {"--exact", "elimination"},
+			{"--network=connection", ""}, {"--method=blocks", ""}, {"--exact", "elimination"},
 		} {
 			label := name + ", `" + c.flag + "`"
 			if c.without != "" {
@@ -168,6 +176,7 @@ func networksSection(b *bench) {
 }
 
 func limitsSection(b *bench) {
+	b.table("How soon a limit ends the process.", "case", "time")
 	for _, c := range []struct {
 		name, file string
 		limit      time.Duration
@@ -179,7 +188,9 @@ func limitsSection(b *bench) {
 	} {
 		// None of these is proven so soon, so the limit is what ends the solve.
 		s := must(b.solveOnce("", c.file, "--exact", timeLimit(c.limit)))
-		b.atMost(fmt.Sprintf("%s, `--exact %s`", c.name, timeLimit(c.limit)), c.limit+max(c.limit/10, 200*time.Millisecond), s.Time)
+		name := fmt.Sprintf("%s, `--exact %s`", c.name, timeLimit(c.limit))
+		b.row(name, s.Time)
+		b.atMost(name, c.limit+max(c.limit/10, 200*time.Millisecond), s.Time)
 	}
 
 	t := load("island")
@@ -190,5 +201,6 @@ func limitsSection(b *bench) {
 	}
 	u, err := b.try(b.path("refused.txt"), "solve", b.save(t), timeLimit(10*time.Second))
 	refused := err != nil && strings.Contains(strings.ReplaceAll(err.Error(), ",", ""), strconv.Itoa(timetable.MaxTrips))
+	b.row("one trip past the size limit", u.Time)
 	b.target("one trip past the size limit", "refused within 1 s, naming the limit", duration(u.Time), refused && u.Time <= time.Second)
 }

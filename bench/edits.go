@@ -21,8 +21,7 @@ func editsSection(b *bench) {
 }
 
 func (b *bench) editsTable() {
-	b.table("200 seeded edits. Every 20th revision is also solved cold, once the daemon has stopped.",
-		"case", "median", "95th percentile", "slowest", "blocks changed: median", "95th percentile", "cold solve: median")
+	b.table("200 edits.", "case", "median", "95th percentile", "slowest", "blocks changed: median", "95th percentile", "cold solve", "most above it")
 }
 
 func (b *bench) fewChanges(name string, s series) {
@@ -61,7 +60,7 @@ func (b *bench) editsBesideCold(name string, t *timetable.Timetable) compared {
 		}
 		c.worst = max(c.worst, warm[i].Objective/cold.Objective-1)
 	}
-	b.row(name, median(s.times), percentile(s.times, 95), slices.Max(s.times), median(s.blocks), percentile(s.blocks, 95), median(c.coldTimes))
+	b.row(name, median(s.times), percentile(s.times, 95), slices.Max(s.times), median(s.blocks), percentile(s.blocks, 95), median(c.coldTimes), percent(c.worst))
 	return c
 }
 
@@ -155,7 +154,9 @@ func soakSection(b *bench) {
 			bytes += must(entry.Info()).Size()
 		}
 		memory, disk, samples = append(memory, median(samples)), append(disk, bytes), nil
-		b.row(n, len(e.current.Trips), size(memory[len(memory)-1]), size(bytes))
+		if len(memory) == 1 || len(memory) == 6 || n == total {
+			b.row(n, len(e.current.Trips), size(memory[len(memory)-1]), size(bytes))
+		}
 	})
 	// The daemon remembers 5,000 edit ids, so it may grow until then.
 	level := func(what string, sizes []int64) {

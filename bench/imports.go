@@ -28,5 +28,6 @@ func importSection(b *bench) {
 	}
 
 	peak := b.goBenchmark("TenMillion", "./ingest/feed", 1)["TenMillionStopTimes"]["peak-MiB"]
+	b.sentence("A generated feed of 10 million stop times takes %.0f MiB.", peak)
 	b.target("import a generated feed of 10 million stop times", "under 1024 MiB", fmt.Sprintf("%.0f MiB", peak), 0 < peak && peak < 1024)
 }

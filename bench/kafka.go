@@ -51,7 +51,9 @@ func kafkaSection(b *bench) {
 	}
 	began := time.Now()
 	s := t.send(e.schedule.Revision, burst...)
-	b.atMost("a burst of 1,000 edits on tampa, until settled", 10*time.Second, time.Since(began))
+	took := time.Since(began)
+	b.sentence("A burst of 1,000 edits on the topic is settled after %s.", duration(took))
+	b.atMost("a burst of 1,000 edits on tampa, until settled", 10*time.Second, took)
 	must(timetable.Check(e.current, s))
 }
 

@@ -1,5 +1,6 @@
 // Command bench measures reblock against its targets and its peers, and writes
-// the tables of docs/benchmarks.md. Run it with `make bench` on a quiet machine.
+// the tables of docs/benchmarks.md. It prints the targets beside their figures.
+// Run it with `make bench` on a quiet machine.
 //
 // It is made of sections. Each has its own part of the page, so one can be
 // measured again without the others.
@@ -25,12 +26,9 @@ type section struct {
 }
 
 var sections = []section{
-	{"peers", peersSection},
 	{"cold", coldSection},
-	{"exact", exactSection},
 	{"large", largeSection},
 	{"inp", inpSection},
-	{"flow", flowSection},
 	{"networks", networksSection},
 	{"limits", limitsSection},
 	{"shifts", shiftsSection},
@@ -66,13 +64,13 @@ var sections = []section{
 const (
 	binary  = "bin/reblock"
 	dataDir = "../shared/data"
-	// keptDir holds what outlives a run: the peers' times and logs.
+	// keptDir holds what outlives a run: the peers' logs, and the targets as last measured.
 	keptDir = "data/bench"
 )
 
 // bench is what one section works with.
 type bench struct {
-	report
+	*report
 	ctx context.Context
 	// dir is a scratch folder. It is on the checkout's disk, since /tmp may be in memory.
 	dir string
@@ -106,26 +104,34 @@ func run(ctx context.Context, only string, trial bool) error {
 		return nil
 	}
 	var failures []error
+	stamp := fmt.Sprintf("%s, on %s", time.Now().Format(time.DateOnly), hardware())
 	for _, s := range chosen {
 		if ctx.Err() != nil {
 			break
 		}
 		fmt.Fprintln(os.Stderr, "==", s.name)
 		began := time.Now()
-		text, err := s.measure(ctx, trial)
+		r, err := s.measure(ctx, trial)
+		if only != "" {
+			fmt.Fprintf(&r.tables, "\nMeasured %s.\n", stamp)
+		}
 		if err == nil && !trial {
-			err = writeSection(s.name, text)
+			err = r.write(s.name)
 		}
 		if err != nil {
 			failures = append(failures, fmt.Errorf("section %s was not updated: %w", s.name, err))
-			text = err.Error()
 		}
-		fmt.Fprintf(os.Stderr, "\n%s\n== %s took %v\n\n", text, s.name, time.Since(began).Round(time.Second))
+		fmt.Fprintf(os.Stderr, "\n%s== %s took %v\n\n", &r.targets, s.name, time.Since(began).Round(time.Second))
 	}
-	if page, err := os.ReadFile(pagePath); err == nil && !trial {
-		fmt.Print(allTargets(string(page)))
+	if trial {
+		return errors.Join(failures...)
 	}
-	return errors.Join(failures...)
+	if only == "" && len(failures) == 0 && ctx.Err() == nil {
+		failures = append(failures, writeSection(pagePath, "run", "Measured in one run, "+stamp+".\n"))
+	}
+	targets, err := os.ReadFile(targetsPath)
+	fmt.Print(allTargets(string(targets)))
+	return errors.Join(append(failures, err)...)
 }
 
 func choose(only string) ([]section, error) {
@@ -147,7 +153,8 @@ func choose(only string) ([]section, error) {
 	return chosen, nil
 }
 
-func (s section) measure(ctx context.Context, trial bool) (text string, err error) {
+func (s section) measure(ctx context.Context, trial bool) (r *report, err error) {
+	r = new(report)
 	defer func() {
 		if p := recover(); p != nil {
 			f, ok := p.(failure)
@@ -158,10 +165,10 @@ func (s section) measure(ctx context.Context, trial bool) (text string, err erro
 		}
 	}()
 	check(os.MkdirAll(keptDir, 0o755))
-	b := &bench{ctx: ctx, dir: must(os.MkdirTemp(must(filepath.Abs(keptDir)), "scratch-")), trial: trial}
+	b := &bench{report: r, ctx: ctx, dir: must(os.MkdirTemp(must(filepath.Abs(keptDir)), "scratch-")), trial: trial}
 	defer os.RemoveAll(b.dir)
 	s.run(b)
-	return b.markdown(fmt.Sprintf("`make bench ONLY=%s`, %s, %s.", s.name, time.Now().Format(time.DateOnly), hardware())), nil
+	return r, nil
 }
 
 // failure ends a section. Nothing is reported from a section with a wrong or missing answer in it.

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"context"
-	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
@@ -19,10 +18,7 @@ import (
 	"github.com/reblock/reblock/timetable"
 )
 
-const (
-	shiftedPeerCase = "lansing with shifts"
-	peerLimit       = time.Minute
-)
+const peerLimit = time.Minute
 
 // peer is a MIP solver that is handed the whole arc-flow model.
 type peer struct {
@@ -34,7 +30,7 @@ type peer struct {
 
 var peers = []peer{
 	{"HiGHS", highsCommand, []*regexp.Regexp{regexp.MustCompile(`^ [A-Za-z ]\s+\S+\s+\S+\s+\S+\s+[\d.]+%\s+(\S+)\s+(\S+)\s`)}},
-	{"OR-Tools SCIP", scipCommand, []*regexp.Regexp{
+	{"SCIP", scipCommand, []*regexp.Regexp{
 		regexp.MustCompile(`\|\s*(\S+e\+\d\d)\s*\|\s*(\S+e\+\d\d)\s*\|`),
 		regexp.MustCompile(`^result (\S+) (\S+)`),
 	}},
@@ -49,7 +45,7 @@ func highsCommand(b *bench, model string, seconds float64) []string {
 }
 
 func scipCommand(b *bench, model string, seconds float64) []string {
-	return []string{b.python(), "bench/peer.py", "mip", model, fmt.Sprint(seconds)}
+	return []string{b.python(), "bench/peer.py", model, fmt.Sprint(seconds)}
 }
 
 func (b *bench) python() string {
@@ -119,7 +115,8 @@ func (b *bench) runPeer(p peer, model, logFile string, lastGoal int) peerRun {
 	check(cmd.Start())
 	for lines.Scan() {
 		fmt.Fprintf(log, "%7.2f %s\n", time.Since(began).Seconds(), lines.Text())
-		if run.note(p, lines.Text(), time.Since(began)); run.Times[lastGoal].Reached {
+		run.note(p, lines.Text(), time.Since(began))
+		if run.Times[lastGoal].Reached {
 			stop()
 		}
 	}
@@ -131,36 +128,31 @@ func (b *bench) runPeer(p peer, model, logFile string, lastGoal int) peerRun {
 	return run
 }
 
-// peerRuns measures the peers on a case, unless an earlier run's times are kept.
-func (b *bench) peerRuns(name string, again bool) (runs []peerRun) {
-	kept := filepath.Join(keptDir, name+".json")
-	if data, err := os.ReadFile(kept); err == nil && !again && json.Unmarshal(data, &runs) == nil {
-		return runs
-	}
-	file, goal, optimum := timetableFile(name), toOptimum, knowns[name].optimum
-	if name == shiftedPeerCase {
-		file, goal = b.save(load("lansing", withShifts)), toGap
-	}
+// peerRuns measures some peers on a timetable's model, until they reach a goal. An optimum of 0 is unknown.
+func (b *bench) peerRuns(some []peer, name, file string, goal int, optimum float64) (runs []peerRun) {
 	model := b.path("model.mps")
 	must(b.try(b.path("export.txt"), "export", file, "--format=mps", "--out", model))
-	for _, p := range peers {
+	for _, p := range some {
 		run := b.runPeer(p, model, filepath.Join(keptDir, name+", "+p.name+".log"), goal)
 		if optimum > 0 && run.Objective > 0 && (run.Objective < optimum-0.1 || run.Bound > optimum+0.1) {
 			check(fmt.Errorf("%s puts the optimum of %s in [%.1f, %.1f], but it is %.1f: the model is wrong", p.name, name, run.Bound, run.Objective, optimum))
 		}
 		runs = append(runs, run)
 	}
-	if !b.trial {
-		check(os.WriteFile(kept, must(json.Marshal(runs)), 0o644))
-	}
 	return runs
 }
 
-func (b *bench) bestPeer(name string, goal int) peerTime {
-	return slices.MinFunc(b.peerRuns(name, false), func(a, b peerRun) int { return cmp.Compare(a.Times[goal].Time, b.Times[goal].Time) }).Times[goal]
+// peerCells gives each peer's time to a goal, or blanks if they have not run.
+func peerCells(runs []peerRun, goal int) []any {
+	cells := slices.Repeat([]any{""}, len(peers))
+	for k, run := range runs {
+		cells[k] = run.Times[goal]
+	}
+	return cells
 }
 
-func (b *bench) faster(name string, s solved, times float64, best peerTime) {
+func (b *bench) faster(name string, s solved, times float64, runs []peerRun, goal int) {
+	best := slices.MinFunc(runs, func(a, b peerRun) int { return cmp.Compare(a.Times[goal].Time, b.Times[goal].Time) }).Times[goal]
 	ratio := float64(best.Time) / float64(s.Time)
 	measured := fmt.Sprintf("%s× (%s, %v)", digits(ratio), best.Peer, best)
 	if !best.Reached {
@@ -169,19 +161,13 @@ func (b *bench) faster(name string, s solved, times float64, best peerTime) {
 	b.target(name, digits(times)+"× faster than the best peer", measured, ratio >= times)
 }
 
-func peersSection(b *bench) {
-	b.table("The peers on `reblock export --format mps`. With shifts they stop at the gap, and their model leaves out headways.",
-		"case", "peer", "to a gap of 0.05%", "to the optimum", "last objective", "last bound")
-	for _, name := range append(slices.Clone(peerCases), shiftedPeerCase) {
-		for _, run := range b.peerRuns(name, true) {
-			cells := []any{name, run.Times[toGap].Peer, run.Times[toGap], run.Times[toOptimum], run.Objective, run.Bound}
-			if name == shiftedPeerCase {
-				cells[3] = ""
-			}
-			if run.Objective == 0 {
-				cells[4], cells[5] = "none", ""
-			}
-			b.row(cells...)
+func (b *bench) peersTable(caption string, runs []peerRun) {
+	b.table(caption, "peer", "to a gap of 0.05%", "last objective", "last bound")
+	for _, run := range runs {
+		var objective, bound any = "none", ""
+		if run.Objective > 0 {
+			objective, bound = run.Objective, run.Bound
 		}
+		b.row(run.Times[toGap].Peer, run.Times[toGap], objective, bound)
 	}
 }

@@ -135,14 +135,14 @@ func (s solved) agrees(name string, floor, ceiling float64) solved {
 }
 
 // figuresTable opens a table whose rows come from figuresRow.
-func (b *bench) figuresTable(caption, reference string) {
-	b.table(caption, "case", "vehicles", "objective", "over the "+reference, "proven gap", "time", "memory")
+func (b *bench) figuresTable(caption, reference string, more ...any) {
+	b.table(caption, append([]any{"case", "vehicles", "objective", "over the " + reference, "proven gap", "memory", "time"}, more...)...)
 }
 
-func (b *bench) figuresRow(name string, s solved, reference float64) {
+func (b *bench) figuresRow(name string, s solved, reference float64, more ...any) {
 	over := ""
 	if reference > 0 {
 		over = percent(s.above(reference))
 	}
-	b.row(name, s.Vehicles, s.Objective, over, percent(s.Gap()), s.Time, size(s.Memory))
+	b.row(append([]any{name, s.Vehicles, s.Objective, over, percent(s.Gap()), size(s.Memory), s.Time}, more...)...)
 }

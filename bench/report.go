@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -13,10 +14,11 @@ import (
 
 const (
 	pagePath     = "docs/benchmarks.md"
+	targetsPath  = keptDir + "/targets.md"
 	targetHeader = "| case | target | measured | result |\n|---|---|---|---|\n"
 )
 
-// report gathers a section's tables.
+// report gathers a section's tables, and its targets. The page has only the tables.
 type report struct {
 	targets, tables strings.Builder
 }
@@ -38,6 +40,11 @@ func (r *report) table(caption string, columns ...any) {
 	fmt.Fprintf(&r.tables, "%s\n\n%s%s|\n", "\n"+caption, line(columns...), strings.Repeat("|---", len(columns)))
 }
 
+// sentence states a figure that fits no table.
+func (r *report) sentence(format string, args ...any) {
+	fmt.Fprintf(&r.tables, "\n"+format+"\n", args...)
+}
+
 func (r *report) row(cells ...any) {
 	r.tables.WriteString(line(cells...))
 	fmt.Fprint(os.Stderr, line(cells...))
@@ -57,20 +64,17 @@ func line(cells ...any) string {
 	return b.String() + "|\n"
 }
 
-func (r *report) markdown(footer string) string {
-	text := r.tables.String()
-	if r.targets.Len() > 0 {
-		text = "\n" + targetHeader + r.targets.String() + text
-	}
-	return text + "\n" + footer + "\n"
+// write puts a section's tables on the page, and its targets among the others.
+func (r *report) write(name string) error {
+	return errors.Join(writeSection(pagePath, name, r.tables.String()+"\n"), writeSection(targetsPath, name, r.targets.String()))
 }
 
-func writeSection(name, text string) error {
-	page, err := os.ReadFile(pagePath)
-	if err != nil {
+func writeSection(path, name, text string) error {
+	page, err := os.ReadFile(path)
+	if err != nil && !errors.Is(err, os.ErrNotExist) {
 		return err
 	}
-	return os.WriteFile(pagePath, []byte(replaceSection(string(page), name, text)), 0o644)
+	return os.WriteFile(path, []byte(replaceSection(string(page), name, text)), 0o644)
 }
 
 // replaceSection puts text between a section's markers, or at the end if the page has lost them.
@@ -84,7 +88,7 @@ func replaceSection(page, name, text string) string {
 	return before + begin + text + end + after
 }
 
-// allTargets joins the targets of every section on the page into one table.
+// allTargets joins the targets of every section into one table.
 func allTargets(page string) string {
 	rows := regexp.MustCompile(`(?m)^\|.*\| (met|\*\*missed\*\*) \|\n`).FindAllString(page, -1)
 	table := strings.Join(rows, "")

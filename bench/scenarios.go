@@ -54,7 +54,7 @@ func (b *bench) confirmedSaves(t *timetable.Timetable) {
 	e := b.openEditor(t, "")
 	defer e.close()
 	s := e.series(b.count(saves), func(int) { b.confirm(e.current, e.schedule) })
-	b.table(fmt.Sprintf("%d seeded edits.", saves), "case", "median", "95th percentile", "slowest", "blocks changed: median", "95th percentile")
+	b.table(fmt.Sprintf("%d edits.", saves), "case", "median", "95th percentile", "slowest", "blocks changed: median", "95th percentile")
 	b.row(t.ID, median(s.times), percentile(s.times, 95), slices.Max(s.times), median(s.blocks), percentile(s.blocks, 95))
 	b.atMost(t.ID+", median edit", 500*time.Millisecond, median(s.times))
 	b.target(t.ID+", median edit", fmt.Sprintf("at most %d blocks changed", mostBlocks), strconv.Itoa(median(s.blocks)), median(s.blocks) <= mostBlocks)

@@ -64,6 +64,7 @@ func typesSection(b *bench) {
 	withShifts(t)
 	t.Costs.LineChange = 5
 	b.gapUnder(name, b.searched(name, t, 30*time.Second), 0.01)
+	b.peersTable("HiGHS on kingston-types.", b.peerRuns(peers[:1], "kingston-types", b.save(loadFrom("scenarios", "kingston-types")), toGap, 0))
 }
 
 func lineLimitSection(b *bench) {
@@ -77,6 +78,14 @@ func lineLimitSection(b *bench) {
 	s = b.searched(name, load("cairns", withMaxLines(2), func(t *timetable.Timetable) { t.Rules.LinesResetAtDepot = false }), 10*time.Second)
 	b.costsAtMost(name, s, 47242)
 	b.target(name, "at most 45 vehicles", fmt.Sprint(s.Vehicles), s.Vehicles <= 45)
+
+	e := b.openEditor(load("kingston", withMaxLines(1)), "")
+	defer e.close()
+	e.save(&timetable.Edit{Timetable: e.current.ID, Changes: []timetable.Change{{Op: "set_rules", Rules: timetable.Settings(`{"max_lines":null}`)}}})
+	e.close()
+	above := e.schedule.Objective/must(b.solveOnce("", b.save(e.current))).Objective - 1
+	b.sentence("A save that lifts `max_lines` 1 from kingston settles %s above a cold solve.", percent(above))
+	b.target("kingston, `max_lines` 1 lifted", "within 0.1% of a cold solve", percent(above), above <= 0.001)
 }
 
 func wideShiftsSection(b *bench) {
@@ -88,17 +97,16 @@ func wideShiftsSection(b *bench) {
 		goal time.Duration
 	}{{"cairns", 39798, 2 * time.Second}, {"lansing", 47138, 10 * time.Second}, {"kingston", 56118.4, 20 * time.Second}, {"tampa", 0, time.Minute}} {
 		name, t := c.name+", ±5", load(c.name, withWideShifts)
-		if s := b.searched(name, t, c.goal); c.most > 0 {
+		s := b.searched(name, t, c.goal)
+		if c.most > 0 {
 			b.costsAtMost(name, s, c.most)
 		} else {
 			b.gapUnder(name, s, 0.03)
 		}
 		fixed := must(b.solveOnce("", b.save(load(c.name)))).Vehicles
-		s := b.searched(name+", cut at 5 s", t, cut+cut/10, timeLimit(cut))
+		s = b.searched(name+", cut at 5 s", t, cut+cut/10, timeLimit(cut))
 		b.target(name+", cut at 5 s", fmt.Sprintf("a bound, and under %d vehicles", fixed), fmt.Sprintf("%.1f, %d", s.LowerBound, s.Vehicles), s.LowerBound > 0 && s.Vehicles < fixed)
 	}
-	const name = "tampa, [-2,0,2]"
-	b.costsAtMost(name, b.searched(name, load("tampa", withShifts), 4*time.Second), 129770.4)
 }
 
 func seedsSection(b *bench) {

@@ -9,10 +9,11 @@ import (
 )
 
 func shiftsSection(b *bench) {
-	times := map[string]time.Duration{"lansing": 2 * time.Second, "tampa": 15 * time.Second, "york": time.Minute}
+	times := map[string]time.Duration{"lansing": 2 * time.Second, "tampa": 4 * time.Second, "york": time.Minute}
 	b.table("Shifts [-2,0,2] at the default costs. The two-phase figure is the listed one up to lansing, then our `--method two-phase` with a time limit of 60 s.",
 		"case", "vehicles", "objective", "two-phase", "over the listed bound", "proven gap", "shifted trips", "time")
 	lower := 0
+	var runs []peerRun
 	for _, name := range timetables {
 		k := knowns[name]
 		if k.shiftVehicles == 0 {
@@ -35,28 +36,30 @@ func shiftsSection(b *bench) {
 		if limit, ok := times[name]; ok {
 			b.atMost(label, limit, s.Time)
 		}
-		if label == shiftedPeerCase {
-			b.faster(label, s, 10, b.bestPeer(label, toGap))
+		switch name {
+		case "lansing":
+			runs = b.peerRuns(peers, label, file, toGap, 0)
+			b.faster(label, s, 10, runs, toGap)
+		case "tampa":
+			b.costsAtMost(label, s, 129770.4)
 		}
 		b.row(name, s.Vehicles, s.Objective, twoPhase, percent(s.above(k.shiftBound)), percent(s.Gap()), s.ShiftedTrips, s.Time)
 	}
 	b.target("the four listed two-phase figures", "lower on at least 3", strconv.Itoa(lower), lower >= 3)
+	b.peersTable("The peers on lansing with those shifts. Their model leaves out headways.", runs)
 }
 
 func linesSection(b *bench) {
 	const name = "lansing with shifts, `max_lines` 2"
 	b.table("lansing by the lines that a block may serve, with a time limit of 30 s.", "shifts", "`max_lines`", "objective", "vehicles", "proven gap", "time")
 	for _, shifts := range []string{"none", "[-2,0,2]"} {
-		for _, lines := range []int{1, 2, 3, 0} {
-			t, label := load("lansing", withMaxLines(lines)), strconv.Itoa(lines)
-			if lines == 0 {
-				label = "no limit"
-			}
+		for _, lines := range []int{1, 2, 3} {
+			t := load("lansing", withMaxLines(lines))
 			if shifts != "none" {
 				withShifts(t)
 			}
 			s := must(b.solveOnce("", b.save(t), timeLimit(30*time.Second)))
-			b.row(shifts, label, s.Objective, s.Vehicles, percent(s.Gap()), s.Time)
+			b.row(shifts, lines, s.Objective, s.Vehicles, percent(s.Gap()), s.Time)
 			if shifts != "none" && lines == 2 {
 				b.target(name, "proven gap under 1%", percent(s.Gap()), s.Gap() < 0.01 && s.Status != timetable.Incomplete)
 				b.atMost(name, 20*time.Second, s.Time)
@@ -65,5 +68,7 @@ func linesSection(b *bench) {
 	}
 	e := b.openEditor(load("lansing", withShifts, withMaxLines(2)), "")
 	defer e.close()
-	b.atMost(name+", median of 40 edits", time.Second, median(e.series(b.count(40), nil).times))
+	took := median(e.series(b.count(40), nil).times)
+	b.sentence("With those shifts and two lines, the median of 40 edits takes %s.", duration(took))
+	b.atMost(name+", median of 40 edits", time.Second, took)
 }
