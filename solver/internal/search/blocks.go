@@ -25,15 +25,11 @@ func (s *search) wholeBlocks() error {
 	}
 	duals := s.memory.Duals
 	if !s.warm || duals == nil {
-		hot := s.relaxStates(s.ctx, s.problem(s.best.plan))
-		if hot == nil {
+		r := s.cool(s.relaxStates(s.ctx, s.problem(s.best.plan)), s.provenCounts())
+		if r == nil || s.sharpen(r) != nil {
 			return s.ctx.Err()
 		}
-		r, err := s.cool(hot)
-		if err != nil {
-			return err
-		}
-		for _, p := range s.roundTwice(r, 0) {
+		for _, p := range s.roundTwice(*r, 0) {
 			s.memory.Columns = slices.Concat(s.memory.Columns, master.ColumnsOf(p))
 		}
 		duals = r.mix.Graph.Save(r.mix.Duals)

@@ -44,11 +44,21 @@ func (s *search) relaxStates(ctx context.Context, p problem) *scaling.Mix {
 	return m
 }
 
-// cool cools a hot mix. It fails only when cancelled.
-func (s *search) cool(m *scaling.Mix) (relaxation, error) {
+// provenCounts bound the vehicles of a plan that serves every trip, and of one that serves as many as the best.
+type provenCounts struct{ all, served int }
+
+func (s *search) provenCounts() provenCounts {
+	return provenCounts{s.vehicleRange().fewest, s.best.fewestVehicles()}
+}
+
+// cool cools a hot mix. It returns nil if that is nil or it is cancelled, and does not touch the incumbent.
+func (s *search) cool(m *scaling.Mix, counts provenCounts) *relaxation {
+	if m == nil {
+		return nil
+	}
 	span := s.span("scaling")
 	defer span.End()
-	coolest, proven := tuning.CoolSteps, s.vehicleRange().fewest
+	coolest, proven := tuning.CoolSteps, counts.all
 	if s.gauged() && !m.Stateless() {
 		coolest = tuning.BlurredCoolSteps
 	}
@@ -61,17 +71,16 @@ func (s *search) cool(m *scaling.Mix) (relaxation, error) {
 	enough := func() bool {
 		return split() || s.stalled(m) || sharpens() || s.below(m, tuning.MasterSteps) && s.suitsMaster(m, proven)
 	}
-	err := m.AnnealUntil(s.ctx, float64(s.steps(coolest)), enough)
-	if err != nil {
-		return relaxation{}, err
+	if m.AnnealUntil(s.ctx, float64(s.steps(coolest)), enough) != nil {
+		return nil
 	}
 	span.SetAttributes(attribute.Int("sweeps", m.Sweeps), attribute.Float64("vehicles", m.Buses()))
-	r := relaxation{mix: m, split: split(), lasting: true}
-	err = s.sharpen(&r)
-	r.fewest = max(s.best.fewestVehicles(), int(r.mix.Buses()+tuning.BusSlack))
-	r.byMaster = !r.split && s.suitsMaster(r.mix, r.fewest)
-	return r, err
+	r := &relaxation{mix: m, fewest: busesOf(m, counts.served), split: split(), lasting: true}
+	r.byMaster = !r.split && s.suitsMaster(m, r.fewest)
+	return r
 }
+
+func busesOf(m *scaling.Mix, proven int) int { return max(proven, int(m.Buses()+tuning.BusSlack)) }
 
 // stalled reports whether a mix has become too slow to cool further, and is cool enough to use.
 func (s *search) stalled(m *scaling.Mix) bool { return m.Stalled() && s.below(m, tuning.StalledSteps) }
@@ -101,6 +110,9 @@ func (s *search) sharpen(r *relaxation) (err error) {
 		}
 	}, func() { err = sharp.Anneal(s.ctx, float64(s.steps(tuning.BlurredCoolSteps))) })
 	s.takeProof(proven)
-	r.mix, r.lasting = sharp, !blunt.Stateless()
-	return err
+	if err != nil {
+		return err
+	}
+	r.mix, r.fewest, r.lasting = sharp, busesOf(sharp, s.best.fewestVehicles()), !blunt.Stateless()
+	return nil
 }

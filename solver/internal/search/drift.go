@@ -106,7 +106,7 @@ func (f *follower) reshift(share float64, stray cost) *network.Plan {
 	if !s.view.Flexible() || !s.hasHiGHS(shiftsLeftOut) {
 		return nil
 	}
-	v := s.priced(best.Shift, share)
+	v := s.priced(s.net.ShiftsOf, best.Shift, share)
 	v.Home, v.Stray = best.Homes(), stray
 	s.memory.Moving = s.memory.Moving.with(append(best.Links(), f.fresh...))
 	shift, err := s.chooseShifts(v, &s.memory.Moving, best)

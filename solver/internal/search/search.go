@@ -70,7 +70,9 @@ type search struct {
 	// the memory can prove again after an edit, which those of a tree search are not.
 	pooled  cost
 	lasting bounds
-	warm    bool
+	// rough bounds the paths' cost before the pooled master has run, for a solve that is cut short in it.
+	rough cost
+	warm  bool
 	// relaxed, if not nil, is the relaxation over whole blocks, with its bound proven.
 	relaxed *relaxation
 	// tidied, if not nil, is a plan that needs no tidying.

@@ -8,22 +8,25 @@ import (
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/pooled"
 	"github.com/reblock/reblock/solver/internal/repair"
-	"github.com/reblock/reblock/solver/internal/scaling"
 	"github.com/reblock/reblock/solver/internal/tuning"
 )
 
 const shiftsLeftOut = "the linear programs that choose shifts were left out, so the gap may be wider than it need be"
 
 // fewShifts reports whether the pooled master is the quickest way to the shifts.
-// Its work grows much faster than the times that a trip may take.
+// Its work grows much faster than the times that a trip may take, and than how far they lie apart.
 func (s *search) fewShifts() bool {
-	return s.small() || len(s.view.Copies) <= tuning.FewShifts*len(s.view.Active) && s.alike()
+	trips, seconds := len(s.view.Active), 0
+	for _, i := range s.view.Active {
+		first, end := s.view.Span(i)
+		seconds += int(s.view.Copies[end-1].Shift - s.view.Copies[first].Shift)
+	}
+	return s.small() || len(s.view.Copies) <= tuning.FewShifts*trips && seconds <= tuning.NarrowSeconds*trips && s.alike()
 }
 
 // withShifts searches a view in which trips have a choice of times.
 func (s *search) withShifts() error {
 	var bound *pooled.Relaxation
-	var relaxed *scaling.Mix
 	var err error
 	if s.fewShifts() && s.hasHiGHS(shiftsLeftOut) {
 		bound, err = s.pooledShifts()
@@ -31,17 +34,15 @@ func (s *search) withShifts() error {
 			return err
 		}
 		if !s.pooledIsEnough() {
-			relaxed = s.relaxStates(s.ctx, s.problem(nil))
+			s.byStates(s.relaxStates(s.ctx, s.problem(nil)))
 		}
 	} else {
-		// While the dual values settle, the other core finds what a solve that is cut short will have.
-		problem := s.problem(nil)
-		s.both(func() { err = s.easyShifts() }, func() { relaxed = s.relaxStates(s.ctx, problem) })
+		r, err := s.relaxBesideEasyShifts()
+		if err != nil {
+			return err
+		}
+		s.solveFrom(r)
 	}
-	if err != nil {
-		return err
-	}
-	s.byStates(relaxed)
 	if s.done() || !s.config.Exact && !s.small() || !s.hasHiGHS(shiftsLeftOut) {
 		return s.ctx.Err()
 	}
@@ -56,18 +57,6 @@ func (s *search) withShifts() error {
 	}
 	s.closeGap(bound)
 	return s.ctx.Err()
-}
-
-// easyShifts finds the blocks at the planned times, and then the vehicles that a few shifts save.
-func (s *search) easyShifts() error {
-	if _, err := s.pooledBound(); err != nil {
-		return err
-	}
-	if err := s.plannedTimes(); err != nil {
-		return err
-	}
-	s.best.offer(s.improved(s.best.plan, s.best.fewestVehicles()))
-	return nil
 }
 
 // plannedTimes makes sure that the answer is no worse than with no shifts at all.
@@ -91,11 +80,12 @@ func (s *search) pooledShifts() (bound *pooled.Relaxation, err error) {
 	steps := []func(){
 		func() { plannedErr = s.plannedTimes() },
 		func() {
-			shift, shiftErr = s.chooseShifts(s.priced(planned, firstShare), &s.memory.Moving, first)
+			shift, shiftErr = s.chooseShifts(s.priced(s.net.ShiftsOf, planned, firstShare), &s.memory.Moving, first)
 		},
 		func() { bound, boundErr = s.shiftedBound(nil, first) },
 	}
 	s.each(len(steps), func(k int) { steps[k]() })
+	s.best.raisePaths(s.rough)
 	if err := cmp.Or(boundErr, plannedErr); err != nil {
 		return nil, err
 	}
@@ -121,6 +111,7 @@ func (s *search) shiftedBound(r *pooled.Relaxation, valid *network.Plan) (_ *poo
 	if err != nil {
 		return nil, err
 	}
+	s.rough = r.Value() - 2*colgen.Jitter*cost(len(s.view.Active))
 	span := s.span("lp rounds")
 	result, failure := colgen.Shifts(s.ctx, r, colgen.ShiftTask{Basis: memory.Master, Near: s.step})
 	describe(span, result.Stats)
@@ -134,12 +125,12 @@ func (s *search) shiftedBound(r *pooled.Relaxation, valid *network.Plan) (_ *poo
 	return r, nil
 }
 
-// priced is the whole view with the final times' prices fed back (thesis 5.1.3):
+// priced is a view of some times with the final times' prices fed back (thesis 5.1.3):
 // each shift also costs a share of what it would add to the headways and
 // transfers, were the other trips to keep the given shifts.
-func (s *search) priced(others []int32, share float64) *network.View {
+func (s *search) priced(times func(trip int32) []int32, others []int32, share float64) *network.View {
 	n, published := s.net, s.best.published
-	v := n.NewView(n.Order, n.ShiftsOf, func(trip, shift int32) cost {
+	v := n.NewView(n.Order, times, func(trip, shift int32) cost {
 		return n.ShiftCost(trip, shift) + published.Shift(trip, shift) + cost(share*float64(n.TermsCost(trip, shift, others)))
 	})
 	v.Published = published
@@ -173,7 +164,7 @@ func (s *search) feedBack(shift []int32) {
 		starts := [2]Start{s.memory.Moving, s.memory.Moving}
 		s.each(len(plans), func(k int) {
 			share := tuning.TermShares[(len(plans)*round+k)%len(tuning.TermShares)]
-			next, err := s.chooseShifts(s.priced(from.Shift, share), &starts[k], from)
+			next, err := s.chooseShifts(s.priced(s.net.ShiftsOf, from.Shift, share), &starts[k], from)
 			if s.survive("the choice of shifts", err) && !slices.Equal(next, shift) {
 				plans[k] = s.finished(s.blocksAt(s.net, next))
 			}

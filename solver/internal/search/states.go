@@ -10,16 +10,18 @@ import (
 
 // byStates proves a bound from a hot mix, which may be nil, rounds it, and improves on the result.
 func (s *search) byStates(hot *scaling.Mix) {
-	if hot == nil || s.done() {
+	if !s.done() {
+		s.solveFrom(s.cool(hot, s.provenCounts()))
+	}
+}
+
+// solveFrom is the same for a relaxation, which may be nil.
+func (s *search) solveFrom(r *relaxation) {
+	if r == nil || s.done() || s.sharpen(r) != nil {
 		return
 	}
-	r, err := s.cool(hot)
-	if err != nil {
-		return
-	}
-	s.roundAndImprove(r)
-	r.proven = true
-	s.relaxed = &r
+	s.roundAndImprove(*r)
+	r.proven, s.relaxed = true, r
 }
 
 func (s *search) roundAndImprove(r relaxation) {

@@ -110,8 +110,10 @@ const (
 
 // Shifts by the pooled master.
 const (
-	// FewShifts is the most times for the average trip at which the master beats scaling.
-	FewShifts = 3
+	// FewShifts is the most times for the average trip at which the master beats scaling, and
+	// NarrowSeconds the most from its first to its last. At six minutes, scaling takes half the time.
+	FewShifts     = 3
+	NarrowSeconds = 240
 	// FirstTermShare of its headways and transfers is what a shift is charged before any other trip has moved.
 	FirstTermShare = 1.0
 	// FeedBackRounds of prices from the final times are enough: later ones gain under a hundredth of a percent.
