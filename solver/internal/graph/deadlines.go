@@ -117,7 +117,7 @@ func (g *Graph) everyMinute(d Duals) (keys []uint64, duals Duals) {
 // only. A moment before or after the kept ones gets the nearest dual value.
 func (g *Graph) loadMoments(d Duals, table *network.Table) {
 	const unknown = math.MinInt64
-	n, own := g.Problem.Net, d[g.Rows.Moments:g.Rows.Chargers]
+	n, own := g.Problem.Net, d[g.Rows.Moments:g.Rows.Amounts]
 	types := int32(len(n.Fleets) / len(n.Depots))
 	for first, end := 0, 0; first < len(own); first = end {
 		fleet := g.Moments[first].Fleet
@@ -141,7 +141,7 @@ func (g *Graph) loadMoments(d Duals, table *network.Table) {
 
 // levelMoments makes the moments' dual values whole numbers that never fall.
 func (g *Graph) levelMoments(d Duals) {
-	own := d[g.Rows.Moments:g.Rows.Chargers]
+	own := d[g.Rows.Moments:g.Rows.Amounts]
 	for k, moment := range g.Moments {
 		own[k] = float64(saved(own[k]))
 		if k > 0 && g.Moments[k-1].Fleet == moment.Fleet {
@@ -150,19 +150,25 @@ func (g *Graph) levelMoments(d Duals) {
 	}
 }
 
-// Stateless returns the graph with buses that carry no state, and pay to the
-// moments at some dual values. No valid block costs more in it. The two share all else.
+// Stateless returns the graph with buses that carry no state, and pay for the
+// moments and amounts at some dual values. No valid block costs more in it. The two share all else.
 func (g *Graph) Stateless(d Duals) *Graph {
 	plain, book := *g, new(rule.Book)
 	plain.Nodes = slices.Clone(g.Nodes)
 	for v := range plain.Nodes {
 		plain.Nodes[v].Book = book
 	}
-	if g.MomentRows != nil {
-		d, plain.Arcs = d.Clone(), slices.Clone(g.Arcs)
-		g.levelMoments(d)
-		for k := range plain.Arcs {
+	if g.MomentRows == nil && g.Amounts == nil {
+		return &plain
+	}
+	d, plain.Arcs = d.Clone(), slices.Clone(g.Arcs)
+	g.levelMoments(d)
+	for k := range plain.Arcs {
+		if g.MomentRows != nil {
 			plain.Arcs[k].Cost += cost(g.MomentPrice(d, int32(k)))
+		}
+		if g.Amounts != nil {
+			plain.Arcs[k].Cost -= g.rebate(d, &g.Arcs[k])
 		}
 	}
 	return &plain

@@ -19,6 +19,8 @@ type Duals []float64
 type Rows struct {
 	Fleets, Depots int32
 	Terms, Moments int32
+	// Amounts count only in a [Graph.Stateless].
+	Amounts int32
 	// Each charger has Periods rows, for the periods from the time Opens on.
 	Chargers, Periods, Opens int32
 	Count                    int32
@@ -130,7 +132,9 @@ func (g *Graph) numberRows() {
 		}
 	}
 	g.listMoments()
-	r.Chargers = r.Moments + int32(len(g.Moments))
+	g.listAmounts()
+	r.Amounts = r.Moments + int32(len(g.Moments))
+	r.Chargers = r.Amounts + int32(len(g.Amounts))
 	if g.Uses != nil && len(n.Order) > 0 {
 		r.Opens = n.Trips[n.Order[0]].Depart / tuning.PeriodSeconds * tuning.PeriodSeconds
 		r.Periods = (n.Trips[n.Order[len(n.Order)-1]].Arrive-r.Opens)/tuning.PeriodSeconds + 1
@@ -243,6 +247,9 @@ func (g *Graph) keys() []uint64 {
 				keys[int(t.Rows[side])+k] = network.Mix(t.key+uint64(side), uint64(c.Shift))
 			}
 		}
+	}
+	for k, amount := range g.Amounts {
+		keys[int(r.Amounts)+k] = amount.key
 	}
 	for row := range r.Count - r.Chargers {
 		charger, period := row/r.Periods, row%r.Periods

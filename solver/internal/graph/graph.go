@@ -58,6 +58,7 @@ type Graph struct {
 	// Moments are by fleet and then time. MomentRows holds each arc's row or none, and is nil where there are no moments.
 	Moments    []Moment
 	MomentRows []int32
+	Amounts    []Amount
 	// Room is the problem's, or where depots are pooled what they have together.
 	Room *network.Room
 	Rows Rows

@@ -82,3 +82,36 @@ func TestAPassCanBeCancelled(t *testing.T) {
 		t.Error("a cancelled pass ran to its end")
 	}
 }
+
+func TestPricingAnAmountNeverRaisesTheBound(t *testing.T) {
+	priced := 0
+	for seed := range uint64(400) {
+		n := fixture.Network(t, fixture.Tiny(seed))
+		if len(n.Order) == 0 || len(n.Fleets) == 0 {
+			continue
+		}
+		g, random := fixture.Graph(t, n), rand.New(rand.NewPCG(seed, 2))
+		duals := make(graph.Duals, g.Rows.Count)
+		for _, i := range n.Order {
+			duals[i] = float64(random.Int64N(600 * network.Unit))
+		}
+		for k := range g.Amounts {
+			duals[int(g.Rows.Amounts)+k] = float64(random.Int64N(2000 * network.Unit))
+			priced++
+		}
+		bound := func(g *graph.Graph) network.Cost {
+			l := label.New(g, 1000)
+			l.SetDuals(duals)
+			if err := l.Pass(t.Context(), graph.Forward); err != nil {
+				t.Fatal(err)
+			}
+			return l.Bound(1, 1)
+		}
+		if carried, paid := bound(g), bound(g.Stateless(duals)); paid > carried {
+			t.Errorf("seed %d: %d with the amounts priced, and %d with them carried", seed, paid, carried)
+		}
+	}
+	if priced < 50 {
+		t.Errorf("only %d amounts were priced", priced)
+	}
+}

@@ -71,6 +71,16 @@ func (b *Book) visit(s *State, e *Effect) bool {
 	return e.line == 0 || b.lines.most == 0 || s.Lines.visit(e.line, b.lines.most)
 }
 
+// Adds is the most that some legs add to a gauge, in its spans. The first legs of a block start it from nothing.
+func (b *Book) Adds(e *Effect, gauge int, first bool) float64 {
+	added := e.changes[gauge].Gain
+	if first {
+		added = e.changes[gauge].Cap
+	}
+	// A gauge stays within a span of zero, and counting less than was used only favours the bus.
+	return max(-1, min(2, float64(added)/float64(max(1, b.Rules[gauge].Span()))))
+}
+
 // Meets reports whether a bus has what the rest of a block asks for.
 func (b *Book) Meets(has, asked *State) bool {
 	for k := range b.Rules {

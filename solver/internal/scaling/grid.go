@@ -3,8 +3,10 @@ package scaling
 import (
 	"context"
 	"math"
+	"math/bits"
 	"slices"
 
+	"github.com/reblock/reblock/solver/internal/graph"
 	"github.com/reblock/reblock/solver/internal/rule"
 	"github.com/reblock/reblock/solver/internal/tuning"
 )
@@ -49,6 +51,9 @@ func (g *grid) set(r, levels int) {
 func (m *Mix) Stateless() bool {
 	return !slices.ContainsFunc(m.grids, func(g *grid) bool { return g.levels != [rule.Gauges]int{} || g.book.CountsLines() })
 }
+
+// Worth is about what a whole span of an amount is worth to a bus.
+func (m *Mix) Worth(a graph.Amount) float64 { return m.gridOf(a.Book).worth[a.Gauge] }
 
 // copyGrids takes over another mix's levels, on any graph of the same network.
 func (m *Mix) copyGrids(from *Mix) {
@@ -132,7 +137,7 @@ func (m *Mix) chooseLevels(ctx context.Context) error {
 	if m.Graph.Enough[0] == nil {
 		return nil
 	}
-	blur := tuning.Blur * float64(m.Graph.Problem.Net.CheapestVehicle())
+	blur := m.blur()
 	for round := 0; ; round++ {
 		if err := m.expand(ctx); err != nil {
 			return err
@@ -144,10 +149,40 @@ func (m *Mix) chooseLevels(ctx context.Context) error {
 		if round == 0 && m.ignoreWorthless(blur) {
 			continue
 		}
-		if !m.refine(blur) {
+		if !m.refine(blur, tuning.Doublings) {
 			return nil
 		}
 	}
+}
+
+// blur is the most that one level of a gauge should be worth.
+func (m *Mix) blur() float64 { return tuning.Blur * float64(m.Graph.Problem.Net.CheapestVehicle()) }
+
+// Refined measures the gauges again. The hottest mix has so many buses that a limit on an amount may only
+// bind later, and with too few levels the mix would then not settle. If so, it returns a new mix with more, and otherwise nil.
+func (m *Mix) Refined(ctx context.Context) (*Mix, error) {
+	if !slices.ContainsFunc(m.grids, func(g *grid) bool { return slices.Contains(g.spent[:], true) }) {
+		return nil, nil
+	}
+	trial := m.Fork()
+	if err := trial.expand(ctx); err != nil {
+		return nil, err
+	}
+	trial.measureGrids()
+	blurred := func(g *grid) bool {
+		for r, worth := range g.worth {
+			if g.spent[r] && worth > tuning.TooBlurred*m.blur()*float64(g.levels[r]) {
+				return true
+			}
+		}
+		return false
+	}
+	if !slices.ContainsFunc(trial.grids, blurred) || !trial.refine(m.blur(), bits.Len(tuning.MostLevels)) {
+		return nil, nil
+	}
+	finer := New(m.Graph, nil)
+	finer.copyGrids(trial)
+	return finer, nil
 }
 
 // ignoreWorthless stops telling apart the levels of any gauge whose whole span is worth less than some cost.
@@ -165,9 +200,9 @@ func (m *Mix) ignoreWorthless(least float64) (some bool) {
 
 // refine doubles the levels of the gauges of which one level is worth most, as
 // far as the budget allows, and while that is more than some cost.
-func (m *Mix) refine(enough float64) (finer bool) {
+func (m *Mix) refine(enough float64, doublings int) (finer bool) {
 	steps := float64(m.expander.tried)
-	for range tuning.Doublings {
+	for range doublings {
 		var finest *grid
 		gauge, most := 0, enough
 		for _, g := range m.grids {

@@ -141,3 +141,19 @@ func TestALimitOnABlocksLengthTakesMoreBuses(t *testing.T) {
 		t.Errorf("a bound of %d for %.1f buses, and a valid plan at %d", bound, m.Buses(), valid)
 	}
 }
+
+func TestADistanceThatOnlyBindsACoolerMixGetsMoreLevels(t *testing.T) {
+	for km, binds := range map[float64]bool{150: true, 5000: false} {
+		tt := city.Generate(300, 1, 1)
+		tt.Rules.MaxBlockKm = km
+		n := fixture.Network(t, tt)
+		m := scaling.New(fixture.Graph(t, n), nil)
+		// So hot a mix has a bus for every few trips.
+		m.Temperature = 0.3 * float64(n.CheapestVehicle())
+		err := m.Anneal(t.Context(), 0.02*float64(n.CheapestVehicle()))
+		finer, refining := m.Refined(t.Context())
+		if err != nil || refining != nil || (finer != nil) != binds {
+			t.Errorf("%g km: refined %v (%v, %v)", km, finer != nil, err, refining)
+		}
+	}
+}

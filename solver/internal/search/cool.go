@@ -33,15 +33,27 @@ func (s *search) relaxStates(ctx context.Context, p problem) *scaling.Mix {
 	if err != nil {
 		return nil
 	}
-	m, hot := scaling.New(g, nil), float64(s.steps(tuning.HotSteps))
-	m.Temperature = max(hot, tuning.FirstTemperature*float64(s.net.CheapestVehicle()))
-	err = m.Anneal(ctx, hot)
+	m := scaling.New(g, nil)
+	if s.start(ctx, m) != nil {
+		return nil
+	}
+	finer, err := m.Refined(ctx)
+	if finer != nil {
+		m, err = finer, s.start(ctx, finer)
+	}
 	span.SetAttributes(attribute.Int("arcs", len(g.Arcs)), attribute.Int("sweeps", m.Sweeps))
 	if err != nil {
 		return nil
 	}
 	m.Terms = true // they are too small to matter before
 	return m
+}
+
+// start takes a new mix through its hot stages.
+func (s *search) start(ctx context.Context, m *scaling.Mix) error {
+	hot := float64(s.steps(tuning.HotSteps))
+	m.Temperature = max(hot, tuning.FirstTemperature*float64(s.net.CheapestVehicle()))
+	return m.Anneal(ctx, hot)
 }
 
 // provenCounts bound the vehicles of a plan that serves every trip, and of one that serves as many as the best.

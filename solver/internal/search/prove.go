@@ -61,6 +61,9 @@ func (s *search) prove(m *scaling.Mix, last float64, counts vehicleRange) proof 
 	for _, part := range tuning.AscentSteps {
 		steps = append(steps, label.Step{Up: part, Down: part})
 	}
+	if s.pricesAmounts(m) {
+		return s.proveByPrices(m, steps, counts)
+	}
 	return s.ascend(m.Graph, m.Frozen(), m.Stateless(), steps, counts, network.Never)
 }
 

@@ -236,6 +236,8 @@ const (
 	Blur           = 0.004
 	Doublings      = 2
 	DoublingGrowth = 1.6
+	// A mix starts again with more levels if one turns out to be worth TooBlurred times that.
+	TooBlurred = 4
 	// The steps stay within StepsPerTrip, and between FewSteps and MostSteps.
 	StepsPerTrip = 1500
 	FewSteps     = 300_000
@@ -328,6 +330,12 @@ const (
 	ProofSteps = 0.15
 	// Where a part of a bus is lost anyway, SplitProofSteps will do.
 	SplitProofSteps = 0.5
+	// An amount whose span is worth over BindingWorth of a bus is priced, at up to MostAmountPrice times that. The price
+	// is found in PriceHalvings, to a few parts in ten thousand, and fitted to the other dual values in PricingTurns.
+	BindingWorth    = 0.2
+	MostAmountPrice = 4.0
+	PriceHalvings   = 16
+	PricingTurns    = 3
 	// The labels start FrozenOnward of the way on to a temperature of zero. Further costs more than it gains.
 	FrozenOnward = 0.4
 )
