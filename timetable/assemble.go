@@ -19,7 +19,7 @@ func (x *Index) Assemble(runs []Run, unassigned []Unassigned) (*Schedule, error)
 		return nil, err
 	}
 	s.Energy = c.energy(s.Blocks)
-	x.explainShifts(s, runs, c)
+	c.explainShifts(s, runs)
 	return s, nil
 }
 
@@ -40,8 +40,8 @@ func (x *Index) Price(run Run) (Figures, error) {
 func (c *checker) assemble(at item, run Run) Block {
 	b := Block{ID: run.ID, Depot: run.Depot, VehicleType: run.VehicleType}
 	if c.run(at, run) {
-		b.Legs = c.layOut(run)
-		b.Reliefs = c.Reliefs(b.Legs)
+		b.Legs = c.index.layOut(run)
+		b.Reliefs = c.index.Reliefs(b.Legs)
 		c.legs(at, &b)
 	}
 	return b

@@ -51,9 +51,10 @@ func (c *checker) whole(s *Schedule, runs []Run) (Figures, error) {
 
 // checker follows vehicles through their blocks and adds up what they do.
 type checker struct {
-	*Index
-	problems Problems
-	figures  Figures
+	index     *Index
+	timetable *Timetable
+	problems  Problems
+	figures   Figures
 	// By position in Timetable.Trips:
 	served []bool
 	shift  []Minutes
@@ -67,7 +68,8 @@ type checker struct {
 func newChecker(x *Index) *checker {
 	n := len(x.timetable.Trips)
 	return &checker{
-		Index: x, served: make([]bool, n), shift: make([]Minutes, n), next: make([]*Trip, n),
+		index: x, timetable: x.timetable,
+		served: make([]bool, n), shift: make([]Minutes, n), next: make([]*Trip, n),
 		blocks: map[[2]string]int{}, plugs: make([][]plug, len(x.timetable.Chargers)),
 	}
 }
@@ -120,19 +122,19 @@ type faultFunc func(format string, args ...any)
 
 // vehicle counts the block's vehicle and returns its depot, if known.
 func (c *checker) vehicle(run Run, fault faultFunc) *Depot {
-	if _, known := c.types[run.VehicleType]; !known && (len(c.types) > 0 || run.VehicleType != "") {
+	if _, known := c.index.types[run.VehicleType]; !known && (len(c.index.types) > 0 || run.VehicleType != "") {
 		fault("unknown vehicle type %.80q", run.VehicleType)
 	}
 	if len(run.Trips) == 0 {
 		fault("serves no trip")
 	}
 	c.figures.Vehicles++
-	c.figures.VehicleCost += c.VehicleCost(run.VehicleType)
+	c.figures.VehicleCost += c.index.VehicleCost(run.VehicleType)
 	c.blocks[[2]string{run.Depot, ""}]++
 	if run.VehicleType != "" {
 		c.blocks[[2]string{run.Depot, run.VehicleType}]++
 	}
-	depot := c.Depot(run.Depot)
+	depot := c.index.Depot(run.Depot)
 	if depot == nil {
 		fault("unknown depot %.80q", run.Depot)
 	}
@@ -144,7 +146,7 @@ func (c *checker) soundCharges(run Run, depot *Depot, fault faultFunc) []Charge 
 	if depot == nil {
 		return nil
 	}
-	if misplaced := c.misplacedCharge(run); misplaced != "" {
+	if misplaced := c.index.misplacedCharge(run); misplaced != "" {
 		fault("%s", misplaced)
 		return nil
 	}
@@ -154,7 +156,7 @@ func (c *checker) soundCharges(run Run, depot *Depot, fault faultFunc) []Charge 
 
 // serve marks a trip as served and returns it, if known.
 func (c *checker) serve(run Run, visit Visit, fault faultFunc) *Trip {
-	i, known := c.trips[visit.Trip]
+	i, known := c.index.trips[visit.Trip]
 	if !known {
 		fault("trip %.80q is not in the timetable", visit.Trip)
 		return nil
@@ -164,14 +166,14 @@ func (c *checker) serve(run Run, visit Visit, fault faultFunc) *Trip {
 		fault("trip %q is served twice", trip.ID)
 	}
 	c.served[i], c.shift[i] = true, visit.Shift
-	c.figures.ServiceKm += c.tripKm()[i]
+	c.figures.ServiceKm += c.index.tripKm()[i]
 	if trip.Km == nil {
-		c.figures.EstimatedKm += c.tripKm()[i]
+		c.figures.EstimatedKm += c.index.tripKm()[i]
 	}
-	if !slices.ContainsFunc(c.Shifts(trip), func(s Minutes) bool { return (s - visit.Shift).abs() < tolerance }) {
-		fault("trip %q may not move %s min: its shifts are %v", trip.ID, visit.Shift, c.Shifts(trip))
+	if !slices.ContainsFunc(c.index.Shifts(trip), func(s Minutes) bool { return (s - visit.Shift).abs() < tolerance }) {
+		fault("trip %q may not move %s min: its shifts are %v", trip.ID, visit.Shift, c.index.Shifts(trip))
 	}
-	if !c.Accepts(trip, run.Depot, run.VehicleType) {
+	if !c.index.Accepts(trip, run.Depot, run.VehicleType) {
 		fault("trip %q does not accept this block's depot or vehicle type", trip.ID)
 	}
 	return trip
@@ -193,7 +195,7 @@ func (c *checker) capacities(path string) {
 // required accepts a required connection that is made, or whose two trips are both left out.
 func (c *checker) required(path string) {
 	for _, rule := range c.timetable.Connections {
-		from, to := c.trips[rule.From], c.trips[rule.To]
+		from, to := c.index.trips[rule.From], c.index.trips[rule.To]
 		if rule.Rule == Required && (c.served[from] || c.served[to]) && c.next[from] != &c.timetable.Trips[to] {
 			c.problems.add(path, "trip %q must be followed directly by trip %q", rule.From, rule.To)
 		}
@@ -216,7 +218,7 @@ func (c *checker) locked(runs []Run) {
 func (c *checker) coverage(unassigned []Unassigned) {
 	listed := slices.Clone(c.served)
 	for _, u := range unassigned {
-		i, known := c.trips[u.Trip]
+		i, known := c.index.trips[u.Trip]
 		if !known || listed[i] {
 			c.problems.add("unassigned", "trip %.80q is unknown, in a block, or listed twice", u.Trip)
 			continue
@@ -246,11 +248,11 @@ func (c *checker) price() Figures {
 		if shift != 0 {
 			f.ShiftedTrips++
 			f.ShiftMinutes += shift.abs()
-			f.Objective += c.ShiftMinute(&t.Trips[i]) * float64(shift.abs())
+			f.Objective += c.index.ShiftMinute(&t.Trips[i]) * float64(shift.abs())
 		}
 	}
 	if f.ShiftedTrips > 0 || len(t.Rules.Lines) > 0 {
-		for _, h := range c.Headways() {
+		for _, h := range c.index.Headways() {
 			off := (c.shift[h.Trip] - c.shift[h.Before] + h.Excess).abs()
 			f.HeadwayMinutes += off
 			f.Objective += h.Weight * float64(off)
@@ -258,7 +260,7 @@ func (c *checker) price() Figures {
 	}
 	for i := range t.Transfers {
 		transfer := &t.Transfers[i]
-		f.TransferPenalty += transfer.Penalty(c.PlannedWait(transfer) + c.shiftOf(transfer.To.Trip) - c.shiftOf(transfer.From.Trip))
+		f.TransferPenalty += transfer.Penalty(c.index.PlannedWait(transfer) + c.shiftOf(transfer.To.Trip) - c.shiftOf(transfer.From.Trip))
 	}
 	f.Objective += t.Costs.Transfer * f.TransferPenalty
 	for _, m := range []*Minutes{&f.DeadheadMinutes, &f.EstimatedMinutes, &f.WaitMinutes, &f.ShiftMinutes, &f.HeadwayMinutes} {
@@ -270,7 +272,7 @@ func (c *checker) price() Figures {
 }
 
 func (c *checker) shiftOf(id string) Minutes {
-	if i, ok := c.trips[id]; ok {
+	if i, ok := c.index.trips[id]; ok {
 		return c.shift[i]
 	}
 	return 0

@@ -11,11 +11,11 @@ const kWhTolerance = 0.01
 
 // battery follows the level through a block whose legs are sound.
 func (c *checker) battery(at item, b *Block) {
-	battery := c.Battery(b.VehicleType)
+	battery := c.index.Battery(b.VehicleType)
 	if battery == nil {
 		return
 	}
-	level, perKm := battery.KWh, c.KWhPerKm(b.VehicleType)
+	level, perKm := battery.KWh, c.index.KWhPerKm(b.VehicleType)
 	for i := range b.Legs {
 		leg := &b.Legs[i]
 		var fault string
@@ -23,7 +23,7 @@ func (c *checker) battery(at item, b *Block) {
 			level += leg.KWh
 			fault = c.charge(leg, battery)
 		} else {
-			level -= perKm * c.legKm(leg)
+			level -= perKm * c.index.legKm(leg)
 		}
 		switch {
 		case fault != "":
@@ -40,7 +40,7 @@ func (c *checker) battery(at item, b *Block) {
 }
 
 func (c *checker) charge(leg *Leg, battery *Battery) (fault string) {
-	i := c.chargers[leg.Charger]
+	i := c.index.chargers[leg.Charger]
 	c.plugs[i] = append(c.plugs[i], plug{leg.Depart, 1}, plug{leg.Arrive, -1})
 	most := c.timetable.Chargers[i].delivers(battery, leg.Arrive.Sub(leg.Depart))
 	switch {

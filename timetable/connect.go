@@ -7,8 +7,8 @@ func (c *checker) deadhead(from, to string, at Time, fault faultFunc) Minutes {
 	if from == to {
 		return 0
 	}
-	a, b := c.places[from], c.places[to]
-	d, ok := c.Deadhead(a, b)
+	a, b := c.index.places[from], c.index.places[to]
+	d, ok := c.index.Deadhead(a, b)
 	if !ok {
 		fault("there is no deadhead from %q to %q", from, to)
 		return 0
@@ -18,7 +18,7 @@ func (c *checker) deadhead(from, to string, at Time, fault faultFunc) Minutes {
 	if d.Estimated {
 		c.figures.EstimatedMinutes += minutes
 	}
-	km, estimated := c.deadheadKm(a, b)
+	km, estimated := c.index.deadheadKm(a, b)
 	c.figures.EmptyKm += km
 	if estimated || d.Estimated {
 		c.figures.EstimatedKm += km
@@ -29,7 +29,7 @@ func (c *checker) deadhead(from, to string, at Time, fault faultFunc) Minutes {
 // route counts the drives from one place to another by way of chargers, and returns their time.
 func (c *checker) route(from string, charges gapCharges, to string, at Time, fault faultFunc) (driven Minutes) {
 	for _, charge := range charges {
-		place := c.Charger(charge.Charger).Place
+		place := c.index.Charger(charge.Charger).Place
 		driven += c.deadhead(from, place, at, fault)
 		from = place
 	}
@@ -42,10 +42,10 @@ func (c *checker) park(depot *Depot, a *Trip, shiftA Minutes, charges gapCharges
 		c.route(depot.Place, charges.at(ChargeOutbound), b.From, b.Depart, fault)
 	var short Minutes
 	if len(charges) == 0 {
-		short = c.shortViaDepot(depot, a, shiftA, b, shiftB)
+		short = c.index.shortViaDepot(depot, a, shiftA, b, shiftB)
 	} else {
 		// The stay at the depot is left to the legs.
-		short = c.Layover(a) + driven - between(a, shiftA, b, shiftB)
+		short = c.index.Layover(a) + driven - between(a, shiftA, b, shiftB)
 	}
 	if short > tolerance {
 		fault("by way of the depot, trip %q leaves %s min too soon after trip %q", b.ID, short, a.ID)
@@ -65,13 +65,13 @@ func (x *Index) shortViaDepot(depot *Depot, a *Trip, shiftA Minutes, b *Trip, sh
 }
 
 func (c *checker) direct(a *Trip, shiftA Minutes, charges gapCharges, b *Trip, shiftB Minutes, fault faultFunc) {
-	c.next[c.trips[a.ID]] = b
+	c.next[c.index.trips[a.ID]] = b
 	var idle Minutes
 	var broken string
 	if len(charges) > 0 {
-		idle, broken = c.connectByChargers(a, shiftA, b, shiftB, c.route(a.To, charges, b.From, a.Arrive, fault))
+		idle, broken = c.index.connectByChargers(a, shiftA, b, shiftB, c.route(a.To, charges, b.From, a.Arrive, fault))
 	} else {
-		idle, broken = c.connect(a, shiftA, b, shiftB)
+		idle, broken = c.index.connect(a, shiftA, b, shiftB)
 	}
 	if broken != "" {
 		fault("%s", broken)

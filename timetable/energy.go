@@ -41,8 +41,8 @@ func (c *checker) energy(blocks []Block) *Energy {
 	}
 	e := &Energy{Chargers: make([]ChargerUse, len(t.Chargers))}
 	for i := range blocks {
-		if battery := c.Battery(blocks[i].VehicleType); battery != nil {
-			c.addEnergy(e, &blocks[i], battery)
+		if battery := c.index.Battery(blocks[i].VehicleType); battery != nil {
+			c.index.addEnergy(e, &blocks[i], battery)
 		}
 	}
 	for i := range e.Chargers {
@@ -51,7 +51,7 @@ func (c *checker) energy(blocks []Block) *Energy {
 		use.Peak, _ = busiest(c.plugs[i])
 	}
 	e.UsedKWh, e.ChargedKWh, e.LowestShare = round(e.UsedKWh), round(e.ChargedKWh), round(e.LowestShare)
-	e.Warnings = slices.Concat(c.tripsBeyondRange(), c.chargersOutOfReach(), c.refillWarnings(blocks))
+	e.Warnings = slices.Concat(c.index.tripsBeyondRange(), c.index.chargersOutOfReach(), c.index.refillWarnings(blocks))
 	return e
 }
 

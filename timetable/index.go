@@ -32,13 +32,14 @@ type Index struct {
 
 // NewIndex validates t. Its error is a [Problems].
 func NewIndex(t *Timetable) (*Index, error) {
-	v := validator{Index: &Index{timetable: t}}
-	v.tripKm = sync.OnceValue(v.measureTrips)
+	x := &Index{timetable: t}
+	x.tripKm = sync.OnceValue(x.measureTrips)
+	v := validator{index: x, timetable: t}
 	v.validate()
 	if len(v.problems) > 0 {
 		return nil, v.problems
 	}
-	return v.Index, nil
+	return x, nil
 }
 
 // Timetable returns the timetable that x indexes.

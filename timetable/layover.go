@@ -68,20 +68,20 @@ func (v *validator) layoverRules() {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(list[a].period().Start, list[b].period().Start) })
-	v.layovers = map[layoverScope][]Period{}
+	v.index.layovers = map[layoverScope][]Period{}
 	for _, i := range order {
 		entry, at := &list[i], item{"rules.layovers", i, ""}
 		v.duration(at, "minutes", entry.Minutes)
 		if entry.Place != "" {
-			v.known(at, "place", "place", v.places, entry.Place)
+			v.known(at, "place", "place", v.index.places, entry.Place)
 		}
-		period, earlier := entry.period(), v.layovers[entry.scope()]
+		period, earlier := entry.period(), v.index.layovers[entry.scope()]
 		if period.End <= period.Start {
 			v.problems.add(at.field("end"), "%s is not after the start, %s", period.End, period.Start)
 		}
 		if len(earlier) > 0 && period.Start < earlier[len(earlier)-1].End {
 			v.problems.add(at.String(), "another entry for line %.80q and place %.80q covers some of the same time", entry.Line, entry.Place)
 		}
-		v.layovers[entry.scope()] = append(earlier, period)
+		v.index.layovers[entry.scope()] = append(earlier, period)
 	}
 }

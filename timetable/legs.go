@@ -9,7 +9,7 @@ import (
 // legs checks that a block's legs carry out its run, which is sound, and then
 // the rules on a whole block. Empty legs may be driven at any time that fits.
 func (c *checker) legs(at item, b *Block) {
-	garage := c.Depot(b.Depot).Place
+	garage := c.index.Depot(b.Depot).Place
 	place, parked := garage, true
 	var pulledIn Time
 	for i := range b.Legs {
@@ -49,7 +49,7 @@ func (c *checker) legs(at item, b *Block) {
 }
 
 func (c *checker) tripLeg(leg *Leg) (fault string) {
-	trip := c.Trip(leg.Trip)
+	trip := c.index.Trip(leg.Trip)
 	depart, arrive := trip.Depart.Add(leg.Shift), trip.Arrive.Add(leg.Shift)
 	if leg.From != trip.From || leg.To != trip.To || leg.Depart != depart || leg.Arrive != arrive {
 		return fmt.Sprintf("trip %q, moved %s min, runs from %q at %s to %q at %s", trip.ID, leg.Shift, trip.From, depart, trip.To, arrive)
@@ -58,7 +58,7 @@ func (c *checker) tripLeg(leg *Leg) (fault string) {
 }
 
 func (c *checker) chargeLeg(leg *Leg) (fault string) {
-	if charger := c.Charger(leg.Charger); leg.From != charger.Place || leg.To != charger.Place {
+	if charger := c.index.Charger(leg.Charger); leg.From != charger.Place || leg.To != charger.Place {
 		return fmt.Sprintf("charges away from charger %q, which is at %q", charger.ID, charger.Place)
 	}
 	return ""
@@ -84,7 +84,7 @@ func (c *checker) emptyLeg(legs []Leg, i int, garage string) (fault string) {
 		return fmt.Sprintf("goes to %.80q, but must go to %q", leg.To, to)
 	}
 	// A drive may be rounded either way to a whole second.
-	need, _ := c.drive(leg.From, to, at)
+	need, _ := c.index.drive(leg.From, to, at)
 	if math.Abs(float64(leg.Arrive-leg.Depart)-float64(need)*60) > 1-tolerance/2 {
 		return fmt.Sprintf("takes %s min, but the drive takes %s", leg.Arrive.Sub(leg.Depart), need)
 	}
@@ -94,9 +94,9 @@ func (c *checker) emptyLeg(legs []Leg, i int, garage string) (fault string) {
 // startOf is where the timetable has a trip or a charge start.
 func (c *checker) startOf(stop *Leg) string {
 	if stop.Kind == TripLeg {
-		return c.Trip(stop.Trip).From
+		return c.index.Trip(stop.Trip).From
 	}
-	return c.Charger(stop.Charger).Place
+	return c.index.Charger(stop.Charger).Place
 }
 
 // timeOfDay is the time for [Deadhead.At] of an empty leg: the planned arrival
@@ -105,7 +105,7 @@ func (c *checker) startOf(stop *Leg) string {
 func (c *checker) timeOfDay(legs []Leg, i int) (Time, bool) {
 	for _, leg := range slices.Backward(legs[:i+1]) {
 		if leg.Kind == TripLeg {
-			return c.Trip(leg.Trip).Arrive, true
+			return c.index.Trip(leg.Trip).Arrive, true
 		}
 		if leg.Kind == PullOut {
 			break
@@ -113,7 +113,7 @@ func (c *checker) timeOfDay(legs []Leg, i int) (Time, bool) {
 	}
 	for _, leg := range legs[i:] {
 		if leg.Kind == TripLeg {
-			return c.Trip(leg.Trip).Depart, true
+			return c.index.Trip(leg.Trip).Depart, true
 		}
 		if leg.Kind == PullIn {
 			break
@@ -123,8 +123,8 @@ func (c *checker) timeOfDay(legs []Leg, i int) (Time, bool) {
 }
 
 func (c *checker) limits(at item, b *Block) {
-	limits := c.Limits(b.VehicleType)
-	if breach := c.firstBreach(b.Legs, &limits); breach.rule != "" {
+	limits := c.index.Limits(b.VehicleType)
+	if breach := c.index.firstBreach(b.Legs, &limits); breach.rule != "" {
 		c.problems.add(at.String(), "%s", breach)
 	}
 	if limits.MaxBlockKm == 0 {
@@ -132,7 +132,7 @@ func (c *checker) limits(at item, b *Block) {
 	}
 	km := 0.0
 	for i := range b.Legs {
-		km += c.legKm(&b.Legs[i])
+		km += c.index.legKm(&b.Legs[i])
 	}
 	if km > limits.MaxBlockKm+tolerance {
 		c.problems.add(at.String(), "drives %v km, and max_block_km is %v", round(km), limits.MaxBlockKm)

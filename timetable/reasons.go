@@ -5,12 +5,12 @@ import (
 	"slices"
 )
 
-// explainShifts gives each shifted trip its reason. c has followed the blocks.
-func (x *Index) explainShifts(s *Schedule, runs []Run, c *checker) {
+// explainShifts gives each shifted trip its reason, once the blocks have been followed.
+func (c *checker) explainShifts(s *Schedule, runs []Run) {
 	if s.ShiftedTrips == 0 {
 		return
 	}
-	reasons := map[string]string{}
+	x, reasons := c.index, map[string]string{}
 	for _, run := range runs {
 		x.connectionReasons(run, reasons)
 		x.limitReasons(run, reasons)

@@ -24,8 +24,9 @@ func (t *Timetable) Validate() error {
 
 // validator fills an Index and notes the faults it meets on the way.
 type validator struct {
-	*Index
-	problems Problems
+	index     *Index
+	timetable *Timetable
+	problems  Problems
 }
 
 func (v *validator) validate() {
@@ -37,11 +38,11 @@ func (v *validator) validate() {
 	if t.ID != "" {
 		v.id("id", t.ID)
 	}
-	v.places = positions(v, "places", t.Places, func(p *Place) string { return p.ID })
-	v.depots = positions(v, "depots", t.Depots, func(d *Depot) string { return d.ID })
-	v.trips = positions(v, "trips", t.Trips, func(t *Trip) string { return t.ID })
-	v.types = positions(v, "vehicle_types", t.VehicleTypes, func(t *VehicleType) string { return t.ID })
-	v.chargers = positions(v, "chargers", t.Chargers, func(c *Charger) string { return c.ID })
+	v.index.places = positions(v, "places", t.Places, func(p *Place) string { return p.ID })
+	v.index.depots = positions(v, "depots", t.Depots, func(d *Depot) string { return d.ID })
+	v.index.trips = positions(v, "trips", t.Trips, func(t *Trip) string { return t.ID })
+	v.index.types = positions(v, "vehicle_types", t.VehicleTypes, func(t *VehicleType) string { return t.ID })
+	v.index.chargers = positions(v, "chargers", t.Chargers, func(c *Charger) string { return c.ID })
 	positions(v, "transfers", t.Transfers, func(t *Transfer) string { return t.ID })
 	positions(v, "locks", t.Locks, func(r *Run) string { return r.ID })
 	v.rules()
@@ -52,7 +53,7 @@ func (v *validator) validate() {
 	for i := range t.Chargers {
 		v.charger(item{"chargers", i, t.Chargers[i].ID}, &t.Chargers[i])
 	}
-	v.reliefPlaces = map[string]bool{}
+	v.index.reliefPlaces = map[string]bool{}
 	for i := range t.Places {
 		v.place(item{"places", i, t.Places[i].ID}, &t.Places[i])
 	}
@@ -202,7 +203,7 @@ func (v *validator) rules() {
 		v.optional(at, "headway_minute", line.HeadwayMinute, 0, MaxMinuteCost)
 		v.periods(at, "headways", line.Headways)
 		for _, depot := range line.Depots {
-			v.known(at, "depots", "depot", v.depots, depot)
+			v.known(at, "depots", "depot", v.index.depots, depot)
 		}
 	}
 }
@@ -229,17 +230,17 @@ func (v *validator) place(at item, p *Place) {
 		v.problems.add(at.String(), "needs both lat and lon, or neither")
 	}
 	if p.Relief {
-		v.reliefPlaces[p.ID], v.tripsHaveReliefs = true, true
+		v.index.reliefPlaces[p.ID], v.index.tripsHaveReliefs = true, true
 	}
 }
 
 func (v *validator) depot(at item, d *Depot) {
-	v.known(at, "place", "place", v.places, d.Place)
+	v.known(at, "place", "place", v.index.places, d.Place)
 	if d.Capacity != nil && *d.Capacity < 0 {
 		v.problems.add(at.field("capacity"), "%d is negative", *d.Capacity)
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.TypeCapacity)) {
-		v.known(at, "type_capacity", "vehicle type", v.types, name)
+		v.known(at, "type_capacity", "vehicle type", v.index.types, name)
 		if n := d.TypeCapacity[name]; n < 0 {
 			v.problems.add(at.field("type_capacity"), "%d for %.80q is negative", n, name)
 		}
@@ -247,8 +248,8 @@ func (v *validator) depot(at item, d *Depot) {
 }
 
 func (v *validator) trip(at item, t *Trip) {
-	v.known(at, "from", "place", v.places, t.From)
-	v.known(at, "to", "place", v.places, t.To)
+	v.known(at, "from", "place", v.index.places, t.From)
+	v.known(at, "to", "place", v.index.places, t.To)
 	v.time(at, "depart", t.Depart)
 	v.time(at, "arrive", t.Arrive)
 	if t.Arrive < t.Depart {
@@ -268,23 +269,23 @@ func (v *validator) trip(at item, t *Trip) {
 	v.optional(at, "km", t.Km, 0, longestKm)
 	v.reliefPointsOf(at, t)
 	for _, name := range t.VehicleTypes {
-		v.known(at, "vehicle_types", "vehicle type", v.types, name)
+		v.known(at, "vehicle_types", "vehicle type", v.index.types, name)
 	}
 }
 
 func (v *validator) deadheads() {
 	t := v.timetable
-	v.listed = make([][]int32, len(t.Places))
+	v.index.listed = make([][]int32, len(t.Places))
 	for i := range t.Deadheads {
 		d, at := &t.Deadheads[i], item{"deadheads", i, ""}
 		v.duration(at, "minutes", d.Minutes)
 		v.periods(at, "periods", d.Periods)
 		v.optional(at, "km", d.Km, 0, longestKm)
-		from, knowsFrom := v.places[d.From]
-		to, knowsTo := v.places[d.To]
+		from, knowsFrom := v.index.places[d.From]
+		to, knowsTo := v.index.places[d.To]
 		if !knowsFrom || !knowsTo {
-			v.known(at, "from", "place", v.places, d.From)
-			v.known(at, "to", "place", v.places, d.To)
+			v.known(at, "from", "place", v.index.places, d.From)
+			v.known(at, "to", "place", v.index.places, d.To)
 			continue
 		}
 		if from == to && (d.Minutes != 0 || len(d.Periods) > 0) {
@@ -293,13 +294,13 @@ func (v *validator) deadheads() {
 		if from == to && valueOr(d.Km, 0) != 0 {
 			v.problems.add(at.field("km"), "%q reaches itself in 0 km", d.From)
 		}
-		if v.listed[from] == nil {
-			v.listed[from] = make([]int32, len(t.Places))
+		if v.index.listed[from] == nil {
+			v.index.listed[from] = make([]int32, len(t.Places))
 		}
-		if first := v.listed[from][to]; first > 0 {
+		if first := v.index.listed[from][to]; first > 0 {
 			v.problems.add(at.String(), "%q to %q is already listed at position %d", d.From, d.To, first-1)
 		}
-		v.listed[from][to] = int32(i + 1)
+		v.index.listed[from][to] = int32(i + 1)
 	}
 }
 
@@ -324,25 +325,25 @@ func (v *validator) transferEnd(at item, end TransferEnd) {
 		v.problems.add(at.String(), "needs either a trip or a time")
 	case end.Time != nil:
 		v.time(at, "time", *end.Time)
-	case v.known(at, "trip", "trip", v.trips, end.Trip) && end.After != nil:
-		trip := v.Trip(end.Trip)
+	case v.known(at, "trip", "trip", v.index.trips, end.Trip) && end.After != nil:
+		trip := v.index.Trip(end.Trip)
 		v.within(at, "after", float64(*end.After), 0, float64(trip.Arrive.Sub(trip.Depart)))
 	}
 }
 
 func (v *validator) connectionRules() {
-	v.connections = make(map[[2]string]string, len(v.timetable.Connections))
+	v.index.connections = make(map[[2]string]string, len(v.timetable.Connections))
 	for i, c := range v.timetable.Connections {
 		at := item{"connections", i, ""}
-		v.known(at, "from", "trip", v.trips, c.From)
-		v.known(at, "to", "trip", v.trips, c.To)
+		v.known(at, "from", "trip", v.index.trips, c.From)
+		v.known(at, "to", "trip", v.index.trips, c.To)
 		if c.Rule != Forbidden && c.Rule != Required {
 			v.problems.add(at.field("rule"), "%.40q is neither %q nor %q", c.Rule, Forbidden, Required)
 		}
-		if _, twice := v.connections[[2]string{c.From, c.To}]; twice {
+		if _, twice := v.index.connections[[2]string{c.From, c.To}]; twice {
 			v.problems.add(at.String(), "%q to %q is listed twice", c.From, c.To)
 		}
-		v.connections[[2]string{c.From, c.To}] = c.Rule
+		v.index.connections[[2]string{c.From, c.To}] = c.Rule
 	}
 }
 
@@ -361,7 +362,7 @@ func (v *validator) requiredConnections() {
 			v.problems.add(at, "trip %q must already follow %q", c.To, other)
 		}
 		next[c.From], previous[c.To] = c.To, c.From
-		if fault := v.neverConnects(v.Trip(c.From), v.Trip(c.To)); fault != "" {
+		if fault := v.neverConnects(v.index.Trip(c.From), v.index.Trip(c.To)); fault != "" {
 			v.problems.add(at, "is required, but %s", fault)
 		}
 	}
@@ -384,13 +385,13 @@ func (v *validator) requiredConnections() {
 
 // neverConnects names the rule that keeps two trips apart whatever their shifts.
 func (v *validator) neverConnects(a, b *Trip) (fault string) {
-	early, late := v.Shifts(a)[0], slices.Max(v.Shifts(b))
+	early, late := v.index.Shifts(a)[0], slices.Max(v.index.Shifts(b))
 	if len(v.timetable.Chargers) > 0 && v.timetable.electric() {
 		// A detour to a charger needs no direct deadhead, and may pass max_layover.
-		_, fault = v.connectByChargers(a, early, b, late, 0)
+		_, fault = v.index.connectByChargers(a, early, b, late, 0)
 		return fault
 	}
-	_, fault = v.connect(a, early, b, late)
+	_, fault = v.index.connect(a, early, b, late)
 	return fault
 }
 
@@ -399,7 +400,7 @@ func (v *validator) locks() {
 	if len(v.timetable.Locks) == 0 {
 		return
 	}
-	c := newChecker(v.Index)
+	c := newChecker(v.index)
 	for i, lock := range v.timetable.Locks {
 		at := item{"locks", i, lock.ID}
 		if strings.Contains(lock.ID, "/") {

@@ -42,7 +42,7 @@ func (v *validator) vehicleType(at item, t *VehicleType) {
 }
 
 func (v *validator) charger(at item, c *Charger) {
-	v.known(at, "place", "place", v.places, c.Place)
+	v.known(at, "place", "place", v.index.places, c.Place)
 	v.positive(at, "kw", c.KW, largestKW)
 	v.duration(at, "setup_minutes", c.SetupMinutes)
 	if c.Count != nil && *c.Count < 0 {
@@ -57,15 +57,15 @@ func (v *validator) reliefPointsOf(at item, t *Trip) {
 		if running := t.Arrive.Sub(t.Depart); !(point.After >= 0) || point.After > running && running >= 0 {
 			v.problems.add(at.field("after"), "%s min is not within the trip, which runs for %s", point.After, running)
 		}
-		v.tripsHaveReliefs = true
+		v.index.tripsHaveReliefs = true
 	}
 }
 
 func (v *validator) interline() {
-	v.groups = map[string][]int{}
+	v.index.groups = map[string][]int{}
 	for g, group := range v.timetable.Rules.Interline {
 		for _, line := range group {
-			v.groups[line] = append(v.groups[line], g)
+			v.index.groups[line] = append(v.index.groups[line], g)
 		}
 	}
 }
