@@ -105,7 +105,8 @@ func (c *checker) run(at item, run Run) bool {
 			c.direct(last, lastShift, gap, trip, visit.Shift, fault)
 		}
 		if rules.MaxLines > 0 && !slices.Contains(lines, trip.Line) {
-			if lines = append(lines, trip.Line); len(lines) == rules.MaxLines+1 {
+			lines = append(lines, trip.Line)
+			if len(lines) == rules.MaxLines+1 {
 				fault("trip %q makes %d lines, and max_lines is %d", trip.ID, len(lines), rules.MaxLines)
 			}
 		}

@@ -79,7 +79,8 @@ func decode(data []byte, into any, strict bool) (problems Problems, complete boo
 		return Problems{{Message: "expected a JSON object, starting with {"}}, false
 	}
 	d.value(reflect.ValueOf(into).Elem(), "")
-	if _, err := d.tokens.ReadToken(); d.stopped == nil && !errors.Is(err, io.EOF) {
+	_, err := d.tokens.ReadToken()
+	if d.stopped == nil && !errors.Is(err, io.EOF) {
 		d.stopped = errors.New("more text follows the JSON object")
 	}
 	for i := range d.problems {
@@ -152,11 +153,14 @@ func (d *decoder) under(first int, step string) {
 	}
 }
 
+// expect reports whether the next value is of one of these [jsontext.Kind]s. If
+// not, it notes the fault and passes over the value.
 func (d *decoder) expect(kinds, what string) bool {
 	if strings.IndexByte(kinds, byte(d.tokens.PeekKind())) >= 0 {
 		return true
 	}
-	if found := d.raw(); d.stopped == nil {
+	found := d.raw()
+	if d.stopped == nil {
 		d.problems.add("", "must be %s, not %.40s", what, strings.Join(strings.Fields(string(found[:min(len(found), 200)])), " "))
 	}
 	return false
@@ -166,10 +170,11 @@ func (d *decoder) value(v reflect.Value, name string) {
 	switch target := v.Addr().Interface().(type) {
 	case *Time:
 		if d.expect(`"`, `a time such as "06:05"`) {
-			var err error
-			if *target, err = ParseTime(d.token().String()); err != nil && d.stopped == nil {
+			t, err := ParseTime(d.token().String())
+			if err != nil && d.stopped == nil {
 				d.problems.add("", "%v", err)
 			}
+			*target = t
 		}
 		return
 	case *Settings:
@@ -233,11 +238,12 @@ func (d *decoder) list(v reflect.Value, name string) {
 	v.Set(reflect.MakeSlice(v.Type(), 0, 0))
 	limit := listLimits[name]
 	for i := 0; d.more(); i++ {
-		if limit > 0 && i == limit || len(d.problems) >= maxProblems {
+		if len(d.problems) >= maxProblems {
+			d.stopped = errors.New("too many faults to read on")
+			return
+		}
+		if limit > 0 && i == limit {
 			d.stopped = fmt.Errorf("more %s than the limit of %d", name, limit)
-			if len(d.problems) >= maxProblems {
-				d.stopped = errors.New("too many faults to read on")
-			}
 			return
 		}
 		v.Grow(1)

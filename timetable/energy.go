@@ -155,7 +155,8 @@ func (x *Index) chargersLinked(places []int, drive func(place, charger int) (Dea
 			if linked[i] {
 				continue
 			}
-			if _, linked[i] = drive(places[next], x.places[c.Place]); linked[i] {
+			_, linked[i] = drive(places[next], x.places[c.Place])
+			if linked[i] {
 				places, missing = append(places, x.places[c.Place]), missing-1
 			}
 		}

@@ -115,7 +115,8 @@ func (x *Index) firstBreach(legs []Leg, limits *Limits) breach {
 		if legs[i].Kind == ChargeLeg {
 			continue
 		}
-		if b := x.advance(&c, &legs[i], limits); b.rule != "" {
+		b := x.advance(&c, &legs[i], limits)
+		if b.rule != "" {
 			return b
 		}
 	}

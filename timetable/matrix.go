@@ -38,7 +38,8 @@ func (m *Matrix) Check(s *Schedule) (Figures, error) {
 		if !ok {
 			continue
 		}
-		if used[depot]++; used[depot] == m.Capacities[depot]+1 {
+		used[depot]++
+		if used[depot] == m.Capacities[depot]+1 {
 			problems.add(path, "is one more than the capacity of depot %d", depot)
 		}
 		rows := []int{depot}

@@ -45,7 +45,8 @@ func (c *checker) explainShifts(s *Schedule, runs []Run) {
 	for _, b := range s.Blocks {
 		for i := range b.Legs {
 			if leg := &b.Legs[i]; leg.Shift != 0 {
-				if leg.Reason = reasons[leg.Trip]; leg.Reason == "" {
+				leg.Reason = reasons[leg.Trip]
+				if leg.Reason == "" {
 					leg.Reason = x.otherReason(leg)
 				}
 			}
@@ -105,10 +106,8 @@ func (x *Index) limitReasons(run Run, reasons map[string]string) {
 }
 
 func (x *Index) otherReason(leg *Leg) string {
-	for _, s := range x.Shifts(x.Trip(leg.Trip)) {
-		if s == 0 {
-			return "shortens a wait, or is free to move"
-		}
+	if slices.Contains(x.Shifts(x.Trip(leg.Trip)), 0) {
+		return "shortens a wait, or is free to move"
 	}
 	return "may not keep its planned time"
 }

@@ -40,7 +40,8 @@ func set[T Rules | Costs](target *T, defaults T, name string, s Settings) error 
 	}
 	if problems, _ := decode(s, &defaults, true); len(problems) > 0 {
 		for i, p := range problems {
-			if problems[i].Path = name; p.Path != "" {
+			problems[i].Path = name
+			if p.Path != "" {
 				problems[i].Path += "." + p.Path
 			}
 		}

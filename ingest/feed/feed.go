@@ -96,9 +96,11 @@ func Read(f File, o Options) (*Input, error) {
 		t.ID = cmp.Or(t.ID, id)
 		return o.adjusted(&Input{Format: JSON, Timetable: t})
 	}
-	if files, err := feedFiles(data); err != nil {
+	files, err := feedFiles(data)
+	if err != nil {
 		return nil, err
-	} else if files != nil {
+	}
+	if files != nil {
 		return importFeed(id, files, o)
 	}
 	text := delimited.Unmarked(data)
@@ -140,7 +142,8 @@ func idOf(name string) string {
 // isWrappedJSON spots JSON that was commented, or copied with its code fence.
 func isWrappedJSON(text []byte) bool {
 	for line := range bytes.Lines(text[:min(len(text), 4096)]) {
-		if line = bytes.TrimSpace(line); len(line) > 0 && bytes.IndexByte([]byte("`/*#"), line[0]) < 0 {
+		line = bytes.TrimSpace(line)
+		if len(line) > 0 && bytes.IndexByte([]byte("`/*#"), line[0]) < 0 {
 			return line[0] == '{'
 		}
 	}

@@ -91,7 +91,8 @@ func decode(text string, page encoding.Encoding) string {
 	for text != "" {
 		c, size := utf8.DecodeRuneInString(text)
 		if c == utf8.RuneError && size == 1 {
-			if c = charmap.Windows1252.DecodeByte(text[0]); c == utf8.RuneError {
+			c = charmap.Windows1252.DecodeByte(text[0])
+			if c == utf8.RuneError {
 				c = rune(text[0]) // unassigned bytes must still tell two ids apart
 			}
 		}

@@ -153,7 +153,8 @@ func (r *Reader) split(text string) (end, lines int) {
 		cell := text[start:at]
 		if quote {
 			inner, length, ok := r.quoted(text[start:])
-			if breaks := lineEnds(inner); ok && (breaks == 0 || !r.twoWholeRows(text)) {
+			breaks := lineEnds(inner)
+			if ok && (breaks == 0 || !r.twoWholeRows(text)) {
 				cell, at, lines = inner, start+length, lines+breaks
 			} else {
 				r.strayQuotes.on(r.next)

@@ -74,12 +74,16 @@ func (f *Feed) readCalendar() (map[string]Dates, error) {
 	}
 	err := f.each("calendar.txt", needed, func(r *Rows) error {
 		dates, err := weeklyDates(r)
-		if total += len(dates); total > maxServiceDays {
+		if err != nil {
+			return err
+		}
+		total += len(dates)
+		if total > maxServiceDays {
 			return fmt.Errorf("%s: the services have more than the limit of %d dates in all", r.at(), maxServiceDays)
 		}
 		id := r.Get("service_id")
 		services[id] = append(services[id], dates...)
-		return err
+		return nil
 	})
 	if err != nil {
 		return nil, err
@@ -87,12 +91,13 @@ func (f *Feed) readCalendar() (map[string]Dates, error) {
 	err = f.each("calendar_dates.txt", []string{"service_id", "date", "exception_type"}, func(r *Rows) error {
 		id, kind := r.Get("service_id"), r.Get("exception_type")
 		date, err := ParseDate(r.Get("date"))
-		switch n, _ := WholeNumber(kind); {
-		case err != nil:
+		if err != nil {
 			return fmt.Errorf("%s: %w", r.at(), err)
-		case n == 1:
+		}
+		switch n, _ := WholeNumber(kind); n {
+		case 1:
 			services[id] = append(services[id], date)
-		case n == 2:
+		case 2:
 			removed[id] = append(removed[id], date)
 		default:
 			return fmt.Errorf("%s: exception_type is %.40q, not 1 or 2", r.at(), kind)
@@ -113,7 +118,8 @@ func weeklyDates(r *Rows) (dates Dates, err error) {
 	for day := range time.Weekday(7) {
 		cell := r.Get(WeekdayColumn(day))
 		n, ok := WholeNumber(cell)
-		if runs[day] = n == 1; cell != "" && (!ok || n > 1) {
+		runs[day] = n == 1
+		if cell != "" && (!ok || n > 1) {
 			return nil, fmt.Errorf("%s: %s is %.40q, not 0 or 1", r.at(), WeekdayColumn(day), cell)
 		}
 	}

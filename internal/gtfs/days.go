@@ -83,7 +83,8 @@ func (dates Dates) Describe(near Date) string {
 		if i > start {
 			span += " to " + dates[i].String()
 		}
-		if spans, start = append(spans, span), i+1; dates[i] < near {
+		spans, start = append(spans, span), i+1
+		if dates[i] < near {
 			before++
 		}
 	}

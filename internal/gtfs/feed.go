@@ -91,7 +91,8 @@ func Find(files Files, folder, codePage string) (*Feed, error) {
 		return nil, err
 	}
 	if open, isZip := files[place]; isZip {
-		if files, err = inInnerZip(open); err == nil {
+		files, err = inInnerZip(open)
+		if err == nil {
 			place, err = choose(files, "")
 		}
 		if err != nil {

@@ -103,7 +103,8 @@ func (n *Network) readRoutes() error {
 
 func (n *Network) readStops() error {
 	return n.each("stops.txt", []string{"stop_id"}, func(r *Rows) error {
-		if stop := readStop(r); isNew(r, n.Stops, "stop_id", stop.ID) {
+		stop := readStop(r)
+		if isNew(r, n.Stops, "stop_id", stop.ID) {
 			n.Stops[stop.ID] = stop
 		}
 		return withinLimit(r, len(n.Stops))

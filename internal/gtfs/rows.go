@@ -46,7 +46,8 @@ func place(file string, line int) string { return fmt.Sprintf("%s line %d", file
 
 // pass notes that the row is not used.
 func (r *Rows) pass(format string, args ...any) {
-	if r.passedRows++; r.passedRows == 1 {
+	r.passedRows++
+	if r.passedRows == 1 {
 		r.passed = r.at() + ": " + fmt.Sprintf(format, args...)
 	}
 }

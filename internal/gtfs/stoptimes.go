@@ -162,7 +162,8 @@ func (n *Network) readCall(r *Rows, c callColumns, t *Trip) Call {
 // add keeps the call if it is the first or the last so far. Of calls that share
 // a stop_sequence, the earliest is first and the latest last.
 func (t *Trip) add(c Call) {
-	if t.calls++; t.calls == 1 {
+	t.calls++
+	if t.calls == 1 {
 		t.First, t.Last = c, c
 	}
 	if c.Sequence < t.First.Sequence || c.Sequence == t.First.Sequence && 0 <= c.Departure && c.Departure < t.First.Departure {

@@ -30,7 +30,8 @@ func Zip(r io.ReaderAt, size int64) (map[string]*zip.File, error) {
 	z.RegisterDecompressor(zip.Deflate, flate.NewReader)
 	files, total := make(map[string]*zip.File, len(z.File)), uint64(0)
 	for _, f := range z.File {
-		if total += min(f.UncompressedSize64, MaxZip+1); total > MaxZip {
+		total += min(f.UncompressedSize64, MaxZip+1)
+		if total > MaxZip {
 			return nil, fmt.Errorf("the zip unpacks to more than the limit of %d GiB", MaxZip>>30)
 		}
 		name := strings.TrimPrefix(strings.TrimLeft(strings.ReplaceAll(f.Name, `\`, "/"), "/"), "./")

@@ -79,7 +79,8 @@ func (b *builder) places(metres float64) error {
 	}
 	terminals, joined := slices.Collect(maps.Values(used)), sets{}
 	near(terminals, metres, func(p, q *Stop) {
-		if p, q = b.draft.station(p), b.draft.station(q); !p.apart || !q.apart {
+		p, q = b.draft.station(p), b.draft.station(q)
+		if !p.apart || !q.apart {
 			joined.join(p.ID, q.ID)
 		}
 	})
@@ -144,7 +145,8 @@ func (s sets) least(id string) string {
 }
 
 func (s sets) join(a, b string) {
-	if a, b = s.least(a), s.least(b); a != b {
+	a, b = s.least(a), s.least(b)
+	if a != b {
 		s[max(a, b)] = min(a, b)
 	}
 }

@@ -103,7 +103,8 @@ func (r *reader) call(times unit) call {
 		if isPass(r.text(column)) {
 			continue
 		}
-		if t, ok := r.clock(column, times); ok {
+		t, ok := r.clock(column, times)
+		if ok {
 			c.times = append(c.times, t)
 		}
 	}

@@ -59,7 +59,8 @@ func (c clock) in(u unit) clock {
 var spellings = strings.NewReplacer("(+1)", "+1", "a.m.", "am", "p.m.", "pm", "a. m.", "am", "p. m.", "pm", "a.m", "am", "p.m", "pm", " uhr", "", " uur", "")
 
 func parseBareClock(cell string, u unit) (c clock, err error) {
-	if c.time, err = timetable.ParseTime(cell); err == nil {
+	c.time, err = timetable.ParseTime(cell)
+	if err == nil {
 		return c, nil
 	}
 	text := strings.ToLower(strings.Join(strings.Fields(width.Narrow.String(cell)), " "))

@@ -36,7 +36,8 @@ func readLines(u *update) error {
 		}
 		line.MinLayover, line.HeadwayMinute = cmp.Or(layover, line.MinLayover), cmp.Or(price, line.HeadwayMinute)
 		for _, name := range r.list("depots") {
-			if depot := r.known("depots", "depot", name, u.depots); !slices.Contains(line.Depots, depot) {
+			depot := r.known("depots", "depot", name, u.depots)
+			if !slices.Contains(line.Depots, depot) {
 				line.Depots = append(line.Depots, depot)
 			}
 		}
@@ -108,7 +109,8 @@ func readInterline(u *update) error {
 		}
 		group := &rules.Interline[position[name]]
 		for _, listed := range r.list("lines") {
-			if line := u.line(r, listed); !slices.Contains(*group, line) {
+			line := u.line(r, listed)
+			if !slices.Contains(*group, line) {
 				*group = append(*group, line)
 			}
 		}

@@ -45,7 +45,8 @@ func (t *tripReader) open(f File, o TripOptions) ([]*section, error) {
 	switch {
 	case o.RunningTimes != nil:
 		var other *book
-		if other, err = o.RunningTimes.open(t.draft, &runningKind); err == nil {
+		other, err = o.RunningTimes.open(t.draft, &runningKind)
+		if err == nil {
 			t.running, err = other.runningTimes(other.sheets)
 		}
 		if lacking < 0 {

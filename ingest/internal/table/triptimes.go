@@ -117,7 +117,8 @@ func (t *tripReader) placeNight(dayStarts string) error {
 	start := clock{}
 	if dayStarts != "" {
 		var err error
-		if start, err = parseClock(dayStarts, unit{}); err != nil || start.time < 0 || start.time > day/2 {
+		start, err = parseClock(dayStarts, unit{})
+		if err != nil || start.time < 0 || start.time > day/2 {
 			return fmt.Errorf("--day-starts %.40q: write a time from 0:00 to 12:00", dayStarts)
 		}
 	}
