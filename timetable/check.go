@@ -285,11 +285,14 @@ const roundingStep = 1e-4
 // round drops the noise that sums of decimals gather.
 func round[T ~float64](x T) T { return T(math.Round(float64(x)*(1/roundingStep)) / (1 / roundingStep)) }
 
+// claimTolerance lets another program round its figures to two decimals.
+const claimTolerance = 0.02
+
 // checkClaims compares what a schedule says of itself with its true figures.
 // A figure of zero, or no status, is taken as not stated.
 func checkClaims(s *Schedule, f Figures) (problems Problems) {
 	claim := func(name string, stated, actual float64) {
-		if stated != 0 && math.Abs(stated-actual) > 0.02 {
+		if stated != 0 && math.Abs(stated-actual) > claimTolerance {
 			problems.add(name, "is given as %v but is %v", stated, actual)
 		}
 	}

@@ -58,6 +58,13 @@ func lookUp[T any](list []T, positions map[string]int, id string) *T {
 	return nil
 }
 
+func valueOr[T any](p *T, otherwise T) T {
+	if p == nil {
+		return otherwise
+	}
+	return *p
+}
+
 // Deadhead returns the drive between two places, given by their positions in
 // Timetable.Places. It is the listed one, or else an estimate; false says that
 // it cannot be driven.

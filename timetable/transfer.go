@@ -58,10 +58,3 @@ func (x *Index) moment(end TransferEnd, alighting bool) Time {
 	}
 	return trip.Depart
 }
-
-func valueOr[T any](p *T, otherwise T) T {
-	if p == nil {
-		return otherwise
-	}
-	return *p
-}

@@ -60,7 +60,7 @@ func importDays(id string, files gtfs.Files, o Options) ([]ServiceDay, error) {
 	var unsound error
 	for _, dates := range groups {
 		d, err := im.feedDraft(selection, dates[0], "")
-		if errors.Is(err, serviceday.ErrNoTrips) {
+		if _, allFaulty := errors.AsType[*serviceday.NoTripsError](err); allFaulty {
 			unsound = cmp.Or(unsound, err)
 			continue
 		}

@@ -141,7 +141,8 @@ func idOf(name string) string {
 
 // isWrappedJSON spots JSON that was commented, or copied with its code fence.
 func isWrappedJSON(text []byte) bool {
-	for line := range bytes.Lines(text[:min(len(text), 4096)]) {
+	const longestPreamble = 4096
+	for line := range bytes.Lines(text[:min(len(text), longestPreamble)]) {
 		line = bytes.TrimSpace(line)
 		if len(line) > 0 && bytes.IndexByte([]byte("`/*#"), line[0]) < 0 {
 			return line[0] == '{'

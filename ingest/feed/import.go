@@ -45,9 +45,10 @@ func (o *Options) validate() error {
 	if _, err := gtfs.ParseDate(o.Date); o.Date != "" && err != nil {
 		return err
 	}
+	const furthestSamePlace = 2000 // metres
 	switch {
-	case !(o.SamePlace <= 2000):
-		return fmt.Errorf("%g m is too far for stops to count as one place: the limit is 2000", o.SamePlace)
+	case !(o.SamePlace <= furthestSamePlace):
+		return fmt.Errorf("%g m is too far for stops to count as one place: the limit is %d", o.SamePlace, furthestSamePlace)
 	case o.Speed != 0 && !(o.Speed >= 1 && o.Speed <= 200):
 		return fmt.Errorf("the speed, %g km/h, is not between 1 and 200", o.Speed)
 	case o.Detour != 0 && !(o.Detour >= 1 && o.Detour <= 10):

@@ -11,6 +11,8 @@ import (
 // Date counts days from 1 January 1970.
 type Date int32
 
+const secondsPerDay = 24 * 3600
+
 // lastDate, the end of 2199, cuts short the calendars that run "for ever".
 const lastDate Date = 84005
 
@@ -27,14 +29,16 @@ func ParseDate(text string) (Date, error) {
 	if err != nil {
 		return 0, fmt.Errorf("%.40q is not a date: write YYYYMMDD", text)
 	}
-	return Date(t.Unix() / 86400), nil
+	return Date(t.Unix() / secondsPerDay), nil
 }
 
 // String gives YYYYMMDD.
-func (d Date) String() string { return time.Unix(int64(d)*86400, 0).UTC().Format("20060102") }
+func (d Date) String() string { return d.midnight().Format("20060102") }
+
+func (d Date) midnight() time.Time { return time.Unix(int64(d)*secondsPerDay, 0).UTC() }
 
 // Weekday is the day of the week.
-func (d Date) Weekday() time.Weekday { return time.Weekday((d%7 + 11) % 7) }
+func (d Date) Weekday() time.Weekday { return d.midnight().Weekday() }
 
 // IsWeekend reports whether the date is a Saturday or a Sunday.
 func (d Date) IsWeekend() bool { return d.Weekday() == time.Saturday || d.Weekday() == time.Sunday }

@@ -36,7 +36,9 @@ func gunzip(data []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	likely := min(int64(binary.LittleEndian.Uint32(data[len(data)-4:])), 64*int64(len(data)), MaxFile)
+	const likelyRatio = 64 // few timetables pack tighter
+	stated := int64(binary.LittleEndian.Uint32(data[len(data)-4:]))
+	likely := min(stated, likelyRatio*int64(len(data)), MaxFile)
 	start, err := ReadAll(io.LimitReader(r, likely), likely)
 	if err != nil {
 		return nil, err

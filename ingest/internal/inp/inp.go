@@ -17,7 +17,8 @@ const MaxTrips = 10_000
 // Matches reports whether UTF-8 text starts as an .inp file does: with three
 // whole numbers, and no time of day soon after, as a grid of numbered stops has.
 func Matches(text []byte) bool {
-	s := scanner{text: text[:min(len(text), 4096)]}
+	const sampleBytes = 4096
+	s := scanner{text: text[:min(len(text), sampleBytes)]}
 	for range 3 {
 		if _, err := s.number(); err != nil {
 			return false

@@ -81,18 +81,24 @@ func (s *Selection) Load(dates gtfs.Dates) (err error) {
 
 func hasFault(t *gtfs.Trip) bool { return t.Fault != nil }
 
-// ErrNoTrips is the error for a date whose trips all have faults.
-var ErrNoTrips = errors.New("can be scheduled")
+// NoTripsError says that the trips of a date all have faults.
+type NoTripsError struct {
+	date   gtfs.Date
+	faults []string
+}
+
+func (e *NoTripsError) Error() string {
+	return fmt.Sprintf("none of the trips of %s can be scheduled:\n%s", e.date, strings.Join(e.faults, "\n"))
+}
 
 // Draft gives the trips of a date that is loaded. why follows the date in the first note.
 func (s *Selection) Draft(date gtfs.Date, why string) (*draft.Draft, error) {
-	const shownCases = 20
 	d, trips := draft.New(), s.on(gtfs.Dates{date}, s.picked)
 	d.Date, d.Stated = date.String(), draft.Stated{Line: true, Direction: true, Block: true, Km: true}
 	sound := slices.DeleteFunc(slices.Clone(trips), hasFault)
 	if len(sound) == 0 {
 		noteFaults(d, trips)
-		return nil, fmt.Errorf("none of the trips of %s %w:\n%s", date, ErrNoTrips, strings.Join(d.Notes(shownCases), "\n"))
+		return nil, &NoTripsError{date, d.Notes(phrase.MostListed)}
 	}
 	for _, t := range sound {
 		s.addTrip(d, t)

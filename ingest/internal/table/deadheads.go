@@ -9,19 +9,17 @@ import (
 	"github.com/reblock/reblock/timetable"
 )
 
-// driveColumns are those of a table of times between places.
-var driveColumns = []column{
-	{name: "start", measure: clocks, names: vocabularyOf("periodstart validfrom"), ends: starts, nouns: timeNouns, vague: starts},
-	{name: "end", measure: clocks, names: vocabularyOf("periodend validto"), ends: ends, nouns: timeNouns, vague: ends},
-	fromColumn,
-	toColumn,
-	{name: "minutes", needed: true, measure: durations, names: slices.Concat(minutesColumn.names, vocabularyOf("deadhead time tijd zeit temps tiempo tempo"))},
-	kmColumn,
-	lineColumn,
-}
+// The columns of a table of times between places, which may hold for a period of the day.
+var (
+	startColumn     = column{name: "start", measure: clocks, names: vocabularyOf("periodstart validfrom"), ends: starts, nouns: timeNouns, vague: starts}
+	endColumn       = column{name: "end", measure: clocks, names: vocabularyOf("periodend validto"), ends: ends, nouns: timeNouns, vague: ends}
+	driveTimeColumn = column{name: "minutes", needed: true, measure: durations,
+		names: slices.Concat(minutesColumn.names, vocabularyOf("deadhead time tijd zeit temps tiempo tempo"))}
+)
 
 var deadheadKind = kind{
-	name: "deadheads", flag: "deadheads", limit: timetable.MaxDeadheads, columns: driveColumns,
+	name: "deadheads", flag: "deadheads", limit: timetable.MaxDeadheads,
+	columns:    []column{startColumn, endColumn, fromColumn, toColumn, driveTimeColumn, kmColumn, lineColumn},
 	sheetWords: vocabularyOf("deadhead deadrun empty leerfahrt matrix distance afstand"),
 }
 

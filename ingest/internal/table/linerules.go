@@ -16,7 +16,7 @@ var lineKind = kind{
 		{name: "depots", names: vocabularyOf("depot garage garages")},
 		{name: "headway_minute", measure: moneyPerMinute, names: vocabularyOf("costaheadwayminute headwaycost")},
 		{name: "headway", measure: durations, names: vocabularyOf("targetheadway headways interval every")},
-		driveColumns[0], driveColumns[1],
+		startColumn, endColumn,
 	},
 }
 
@@ -62,7 +62,7 @@ var layoverKind = kind{name: "layovers", flag: "layovers", limit: timetable.MaxL
 	{name: "minutes", needed: true, measure: durations, names: vocabularyOf("min mins layover minlayover leastlayover minimumlayover recovery recoverytime")},
 	lineColumn,
 	{name: "place", names: slices.Concat(vocabularyOf("endingat at"), placeNouns)},
-	driveColumns[0], driveColumns[1],
+	startColumn, endColumn,
 }}
 
 func readLayovers(u *update) error {

@@ -13,7 +13,7 @@ var runningKind = kind{
 	name: "running times", flag: "running-times", limit: 200_000, oneOf: []string{"from", "line"},
 	sheetWords: vocabularyOf("running runtime traveltime journeytime duration fahrzeit rijtijd reistijd parcours matrix"),
 	columns: []column{
-		driveColumns[0], driveColumns[1], fromColumn.optional(), toColumn.optional(), driveColumns[4], kmColumn, lineColumn, directionColumn,
+		startColumn, endColumn, fromColumn.optional(), toColumn.optional(), driveTimeColumn, kmColumn, lineColumn, directionColumn,
 	},
 }
 

@@ -42,6 +42,8 @@ var (
 	publicHolidayWords = vocabularyOf("holiday holidays feiertag feiertage feestdagen feries festivos feriados festivi")
 	// A footnote names days too, but says nothing of the rows below it.
 	footnoteWords = vocabularyOf("no not note notes kein keine nicht geen niet pas")
+	// negations make a footnote wherever they stand.
+	negations = vocabularyOf("no not")
 )
 
 func sheetTitle(name string) title { return readTitle(name, true) }
@@ -50,7 +52,7 @@ func sheetTitle(name string) title { return readTitle(name, true) }
 // alone may give its line as a bare number.
 func readTitle(text string, alone bool) (t title) {
 	all := words(text)
-	if len(all) == 0 || strings.Contains(text, "=") || strings.ContainsAny(text[:1], "*+") || slices.ContainsFunc(all[:1], footnoteWords.has) {
+	if len(all) == 0 || strings.Contains(text, "=") || strings.ContainsAny(text[:1], "*+") || footnoteWords.has(all[0]) {
 		return t
 	}
 	patterns := []func() *regexp.Regexp{namedLine}
@@ -73,7 +75,7 @@ func readTitle(text string, alone bool) (t title) {
 		return t
 	}
 	days := parseDays(rest, true)
-	if !days.isZero() && !slices.ContainsFunc(restWords, footnoteWords[:2].has) {
+	if !days.isZero() && !slices.ContainsFunc(restWords, negations.has) {
 		t.days = days.String()
 	} else if slices.ContainsFunc(restWords, publicHolidayWords.has) && len(restWords) <= longestHolidayTitle {
 		t.days = publicHolidays

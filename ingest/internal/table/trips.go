@@ -127,16 +127,14 @@ func (t *tripReader) row(r *reader) {
 	if row.isTimed || r.has("from") && r.has("to") { // else they were to come from a running time
 		trip.From, trip.To = t.stop(r, "from", way.from), t.stop(r, "to", way.to)
 	}
-	var details draft.TripDetails
 	if r.section.grid != nil {
 		for _, call := range r.section.grid.trips[r.row.Line].calls {
-			details.Calls = append(details.Calls, draft.Call{Stop: t.named(r, call.Stop).ID, After: call.After})
+			row.details.Calls = append(row.details.Calls, draft.Call{Stop: t.named(r, call.Stop).ID, After: call.After})
 		}
 	}
 	if r.section.header.isExport() {
-		details.Shift = timetable.Minutes(orZero(r.number(exportedShift, -24*60, 24*60)))
+		row.details.Shift = timetable.Minutes(orZero(r.number(exportedShift, -24*60, 24*60)))
 	}
-	row.details = details
 	t.draft.Trips, t.rows = append(t.draft.Trips, trip), append(t.rows, row)
 }
 

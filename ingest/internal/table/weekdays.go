@@ -50,9 +50,9 @@ var (
 	exceptWords  = vocabularyOf("except not excluding ausser nicht sauf behalve niet excepto")
 	fillerWords  = vocabularyOf("and only day days und et en y e du de feira nur service timetable schedule times trips public bank holiday holidays ph")
 	schoolWords  = vocabularyOf("school schools schoolday schooldays sch term termtime schule schultag schultage schultagen scolaire schooldagen lectivo")
-	holidayWords = vocabularyOf("holiday holidays vacation vacations non nonschool nsch ferien schulferien vacances vakantie schoolvakantie")
+	holidayWords = slices.Concat(vocabularyOf("holiday holidays vacation vacations non"), schoolHolidayWords)
 	// Of holidayWords, these alone need no word for school beside them.
-	schoolHolidayWords = holidayWords[5:]
+	schoolHolidayWords = vocabularyOf("nonschool nsch ferien schulferien vacances vakantie schoolvakantie")
 )
 
 func (d days) isZero() bool { return d == days{} }
