@@ -13,7 +13,10 @@ import (
 	"github.com/reblock/reblock/timetable"
 )
 
-const day = timetable.Time(24 * 3600)
+const (
+	hour = timetable.Time(3600)
+	day  = 24 * hour
+)
 
 // clock is a time as a cell gives it.
 type clock struct {
@@ -37,8 +40,8 @@ func parseClock(cell string, u unit) (clock, error) {
 
 // in moves a time to the half of the day, or the day, that a unit says.
 func (c clock) in(u unit) clock {
-	isMorning := c.time >= 3600 && c.time < 12*3600
-	isNoon := c.time >= 12*3600 && c.time < 13*3600
+	isMorning := c.time >= hour && c.time < 12*hour
+	isNoon := c.time >= 12*hour && c.time < 13*hour
 	switch {
 	case u.is("+1") && c.time < day:
 		c.time += day
@@ -87,7 +90,7 @@ func parseBareClock(cell string, u unit) (c clock, err error) {
 	}
 	c.time, err = timetable.ParseTime(text)
 	afternoon := half == "p" || half == "pm"
-	if err != nil || c.halved && (!afternoon && half != "a" && half != "am" || c.time < 0 || c.time >= 13*3600) {
+	if err != nil || c.halved && (!afternoon && half != "a" && half != "am" || c.time < 0 || c.time >= 13*hour) {
 		return c, fmt.Errorf("%.40q is not a time: write it as 6:05, 18:05:00 or 6:05 PM", cell)
 	}
 	if c.halved {
@@ -188,4 +191,31 @@ func (r *reader) clock(column string, otherwise unit) (clock, bool) {
 		r.fail(column, "%v", err)
 	}
 	return c, err == nil
+}
+
+func (r *reader) optionalClock(column string) *timetable.Time {
+	if r.text(column) == "" {
+		return nil
+	}
+	c, _ := r.clock(column, unit{})
+	return &c.time
+}
+
+// periods are when a row holds: none for all day, and two for a span over
+// midnight, which holds at both ends of the service day.
+func (r *reader) periods(minutes timetable.Minutes) ([]timetable.Period, bool) {
+	if r.text("start") == "" && r.text("end") == "" {
+		return nil, true
+	}
+	start, starts := r.clock("start", unit{})
+	end, ends := r.clock("end", unit{})
+	p := timetable.Period{Start: start.time, End: end.time, Minutes: minutes}
+	if p.End > p.Start {
+		return []timetable.Period{p}, starts && ends
+	}
+	periods := []timetable.Period{{Start: p.Start, End: p.End + day, Minutes: minutes}}
+	if p.End > 0 {
+		periods = append(periods, timetable.Period{Start: p.Start - day, End: p.End, Minutes: minutes})
+	}
+	return periods, starts && ends
 }

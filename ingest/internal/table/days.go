@@ -45,19 +45,6 @@ func (h *header) findDays(rows []sheet.Row) {
 	}
 }
 
-// cached spares a slow reading of the few values that a column repeats.
-func cached[T any](read func(string) T) func(string) T {
-	known := map[string]T{}
-	return func(text string) T {
-		value, ok := known[text]
-		if !ok {
-			value = read(text)
-			known[text] = value
-		}
-		return value
-	}
-}
-
 // dayLabel is what the table says of the days on which a row's trip runs. Where
 // it says nothing, the trip runs on all.
 func (s *section) dayLabel(row sheet.Row) string {

@@ -105,25 +105,6 @@ func (h *drive) add(r *reader, minutes timetable.Minutes) {
 	}
 }
 
-// periods are when a row holds: none for all day, and two for a span over
-// midnight, which holds at both ends of the service day.
-func (r *reader) periods(minutes timetable.Minutes) ([]timetable.Period, bool) {
-	if r.text("start") == "" && r.text("end") == "" {
-		return nil, true
-	}
-	start, starts := r.clock("start", unit{})
-	end, ends := r.clock("end", unit{})
-	p := timetable.Period{Start: start.time, End: end.time, Minutes: minutes}
-	if p.End > p.Start {
-		return []timetable.Period{p}, starts && ends
-	}
-	periods := []timetable.Period{{Start: p.Start, End: p.End + day, Minutes: minutes}}
-	if p.End > 0 {
-		periods = append(periods, timetable.Period{Start: p.Start - day, End: p.End, Minutes: minutes})
-	}
-	return periods, starts && ends
-}
-
 func (h *drive) addPeriods(r *reader, periods []timetable.Period) {
 	const mostPeriods = 24 * 60
 	drive := &h.deadhead.Drive

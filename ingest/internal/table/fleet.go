@@ -47,13 +47,6 @@ func VehicleTypes(d *draft.Draft, f File) error {
 	})
 }
 
-func orZero(x *float64) float64 {
-	if x == nil {
-		return 0
-	}
-	return *x
-}
-
 func (r *reader) battery() *timetable.Battery {
 	isBlank := func(column string) bool {
 		return r.text(column) == "" || r.text(column) == "0" || unknownWords.has(strings.ToLower(r.text(column)))
@@ -91,10 +84,6 @@ func (r *reader) battery() *timetable.Battery {
 		r.fail("reserve_kwh", "%.40q could be kWh or per cent: put (kWh) or (%%) in the heading", r.text("reserve_kwh"))
 	}
 	return b
-}
-
-func (r *reader) heading(column string) string {
-	return r.section.header.headings[r.section.header.columns[column]].text
 }
 
 var chargerKind = kind{name: "chargers", flag: "chargers", limit: timetable.MaxChargers, sheetWords: vocabularyOf("charg lade laad"), columns: []column{

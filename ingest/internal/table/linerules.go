@@ -84,14 +84,6 @@ func readLayovers(u *update) error {
 	})
 }
 
-func (r *reader) optionalClock(column string) *timetable.Time {
-	if r.text(column) == "" {
-		return nil
-	}
-	c, _ := r.clock(column, unit{})
-	return &c.time
-}
-
 var interlineKind = kind{name: "groups of lines", flag: "interline", limit: timetable.MaxTrips, sheetWords: vocabularyOf("interlin group"), columns: []column{
 	{name: "group", needed: true, names: vocabularyOf("groupid name interline interlinegroup")},
 	{name: "lines", needed: true, names: slices.Concat(vocabularyOf("line routes"), lineColumn.names)},

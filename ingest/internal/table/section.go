@@ -212,6 +212,10 @@ func (r *reader) place() string { return r.section.place(r.row) }
 
 func (r *reader) has(column string) bool { return r.section.header.has(column) }
 
+func (r *reader) heading(column string) string {
+	return r.section.header.headings[r.section.header.columns[column]].text
+}
+
 func (r *reader) fail(column, format string, args ...any) {
 	path := r.place()
 	if r.has(column) && r.section.grid == nil {

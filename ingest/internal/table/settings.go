@@ -94,13 +94,6 @@ func restOf(t *timetable.Timetable) *timetable.Rest {
 	return &rest
 }
 
-func (r *reader) minutesOrZero(column string) (minutes timetable.Minutes) {
-	if r.text(column) != "" {
-		minutes, _ = r.minutes(column)
-	}
-	return minutes
-}
-
 // setShifts takes one number as the most either way, and several as the very shifts.
 func setShifts(r *reader, t *timetable.Timetable) {
 	// Each further shift slows the solve, so a wide range gets so many steps each way.

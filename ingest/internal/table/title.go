@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/reblock/reblock/ingest/internal/sheet"
 )
@@ -25,11 +24,6 @@ const publicHolidays = "holidays"
 
 // longestHolidayTitle, in words, is that of "Public holiday service".
 const longestHolidayTitle = 3
-
-// pattern compiles on first use, which most commands never come to.
-func pattern(expression string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
-}
 
 var (
 	namedLine = pattern(`(?:^|[^\pL])(?i:line|route|rte|service|bus|linie|ligne|lijn|l[ií]nea|linha|linje)[\s_.-]*(?i:no\.?|nr\.?|n°|#|:)?\s*` +

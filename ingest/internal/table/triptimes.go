@@ -11,7 +11,7 @@ import (
 // longestOvernight is the longest that a trip is believed to take when its
 // arrival reads earlier than its departure. A 12-hour clock without AM and PM
 // gives more than 12 hours.
-const longestOvernight = 8 * 3600
+const longestOvernight = 8 * hour
 
 // readTimes returns the running time that it used, if any.
 func (t *tripReader) readTimes(r *reader, way route, trip *timetable.Trip, row *tripRow) *runningTime {
@@ -103,7 +103,6 @@ func (t *tripReader) placeDates() error {
 }
 
 const (
-	hour = timetable.Time(3600)
 	// Few services start before smallHours, and few that run at night end before lateEvening.
 	smallHours  = 3 * hour
 	lateEvening = 20 * hour

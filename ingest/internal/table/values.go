@@ -81,6 +81,13 @@ func (r *reader) number(column string, low, high float64) *float64 {
 	return &x
 }
 
+func orZero(x *float64) float64 {
+	if x == nil {
+		return 0
+	}
+	return *x
+}
+
 // parseAmount reads a number in its own unit if it has one, or else in that of its column.
 func parseAmount(cell string, m *measure, u unit) (float64, error) {
 	number := strings.TrimRightFunc(cell, func(c rune) bool { return !unicode.IsDigit(c) })
@@ -176,6 +183,13 @@ func (r *reader) minutes(column string) (timetable.Minutes, bool) {
 	return minutes, err == nil
 }
 
+func (r *reader) minutesOrZero(column string) (minutes timetable.Minutes) {
+	if r.text(column) != "" {
+		minutes, _ = r.minutes(column)
+	}
+	return minutes
+}
+
 // parseMinutes reads a number in the unit, or H:MM:SS.
 func parseMinutes(cell string, u unit) (timetable.Minutes, error) {
 	colons := strings.Count(cell, ":")
@@ -198,7 +212,7 @@ func parseMinutes(cell string, u unit) (timetable.Minutes, error) {
 		return 0, err
 	case colons == 1 && u.is("mm:ss"):
 		return t.Sub(0) / 60, nil
-	case colons == 1 && !u.is("h:mm") && !u.is("h"), colons == 2 && inMinutes && t >= 5*3600:
+	case colons == 1 && !u.is("h:mm") && !u.is("h"), colons == 2 && inMinutes && t >= 5*hour:
 		// A spreadsheet takes a typed 20:00 as twenty hours.
 		return 0, fmt.Errorf("%.40q could be hours and minutes or minutes and seconds: write minutes as a number, or H:MM:SS", cell)
 	}
