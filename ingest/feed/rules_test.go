@@ -49,6 +49,10 @@ func TestTablesOfRules(t *testing.T) {
 			"settings", "rule,value,unit\nshifts,±5,min\nlayover_share,10,%\ndeadhead,36,per hour\nrest.minutes,900,s\nlines_reset_at_depot,no,\n",
 			`[{"op":"set_rules","rules":{"layover_share":0.1,"lines_reset_at_depot":false,"rest":{"every":200,"minutes":15},"shifts":[-5,-3,-2,0,2,3,5]}},{"op":"set_costs","costs":{"deadhead_minute":0.6}}]`,
 		},
+		{
+			"settings", "setting,value\n\"rules.min_layover, seconds\",90\n\"Cost of waiting, per hour\",30\n",
+			`[{"op":"set_rules","rules":{"min_layover":1.5}},{"op":"set_costs","costs":{"wait_minute":0.5}}]`,
+		},
 		{"settings", "name,value\nrest_every,none\nshifts,-1 0 4\n", `[{"op":"set_rules","rules":{"rest":null,"shifts":[-1,0,4]}}]`},
 		{
 			"lines", "Route,Garages,Layover,Headway,Start,End\n7,north|south,3,10,16:00,18:00\n7,,,12,7:00,9:00\nx,South,,,,\n",

@@ -103,3 +103,17 @@ func TestTables(t *testing.T) {
 		})
 	}
 }
+
+func TestRowOfSpacesInACodePage(t *testing.T) {
+	grid := "Quay,Market,Hill\n6:00,6:10,6:30\n\xA0,\xA0,\n7:00,7:10,7:30\n"
+	tableCase{"trips": "Quay 06:00  Quay 06:00 Hill 06:30\nQuay 07:00  Quay 07:00 Hill 07:30\n"}.checkTrips(t, []byte(grid))
+}
+
+func TestShortRowUnderAGrid(t *testing.T) {
+	grid := "Stop,Zone,,Trip 1,Trip 2\nQuay,1,dep,6:00,7:00\nHill,2,arr,6:30,7:30\nOperator,Harbour buses\n"
+	in := tableCase{}.checkTrips(t, []byte(grid))
+	if len(in.Timetable.Trips) != 2 {
+		t.Errorf("got the trips\n%s", tripLines(in.Timetable))
+	}
+	wantWarnings(t, in, "line 4 is passed over")
+}

@@ -208,3 +208,12 @@ func TestWorkbooksPastTheLimits(t *testing.T) {
 		wantError(t, err, want)
 	}
 }
+
+func TestValueOutsideACell(t *testing.T) {
+	_, err := feed.Read(feed.File{Data: testenv.Zip(t, map[string]string{
+		"xl/workbook.xml":            `<workbook><sheets><sheet name="Plan" id="s"/></sheets></workbook>`,
+		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="s" Target="s.xml"/></Relationships>`,
+		"xl/s.xml":                   `<worksheet><row><v>1</v></c></row></worksheet>`,
+	})}, feed.Options{})
+	wantError(t, err, "the workbook is damaged: xl/s.xml: row 1 has a value outside its cells")
+}

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -104,13 +105,19 @@ func (r *Reader) Next() bool {
 		}
 		r.Line = r.next
 		r.rest, r.next = afterLineEnd(r.rest[end:]), r.next+lines
-		for _, cell := range r.Cells {
-			if Trim(cell) != "" {
-				return true
-			}
+		if slices.ContainsFunc(r.Cells, r.hasText) {
+			return true
 		}
 	}
 	return false
+}
+
+// hasText agrees with Cell, for which a code page's no-break space is blank too.
+func (r *Reader) hasText(cell string) bool {
+	if !utf8.ValidString(cell) {
+		cell = decode(cell, r.CodePage)
+	}
+	return Trim(cell) != ""
 }
 
 // Err is what stopped Next, other than the end of the text.

@@ -171,6 +171,9 @@ func (b *budget) spend(cells int) error {
 
 // put sets a cell, and widens the row to hold it.
 func (b *budget) put(row *Row, column int, text string) error {
+	if column < 0 {
+		return fmt.Errorf("row %d has a value outside its cells", row.Line)
+	}
 	if column >= maxColumns {
 		return fmt.Errorf("row %d is wider than the limit of %d columns", row.Line, maxColumns)
 	}

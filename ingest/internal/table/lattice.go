@@ -109,11 +109,17 @@ func (g *gridReader) down(panels []panel) ([]*lattice, error) {
 				g.title = g.book.readTitle(g.sheet, above, g.title, nil)
 			}
 		}
-		rows = append(rows, p.below...)
 		g.noteOtherLabels(p, column, first)
 		l := &lattice{layout: StopsDown, line: p.body[0].Line, title: g.title}
+		for _, below := range p.below {
+			if len(tripCells(below, first)) > 0 {
+				rows = append(rows, below)
+			} else {
+				g.title = g.book.readTitle(g.sheet, below, g.title, nil)
+			}
+		}
 		for i, row := range rows {
-			l.labels = append(l.labels, cmp.Or(row.Cells[:min(first, len(row.Cells))]...))
+			l.labels = append(l.labels, rowLabel(row, first))
 			rows[i] = fillBanner(row, first, p.body)
 		}
 		l.labels = append(l.labels, columnOf(p.body, column)...)
@@ -162,12 +168,19 @@ func (g *gridReader) claimBelow(panels []panel, footer []sheet.Row) []sheet.Row 
 	return footer
 }
 
+// rowLabel is the first text left of the trips, which start at the column first. A row may end before that.
+func rowLabel(row sheet.Row, first int) string {
+	return cmp.Or(row.Cells[:min(first, len(row.Cells))]...)
+}
+
+// tripCells are the values of a row from that column on.
+func tripCells(row sheet.Row, first int) []string {
+	return values(sheet.Row{Cells: row.Cells[min(first, len(row.Cells)):]})
+}
+
 // describesTrips reports whether a row has something for each trip from a column on, and so is no title.
 func (g *gridReader) describesTrips(row sheet.Row, first int) bool {
-	if len(row.Cells) <= first {
-		return false
-	}
-	label, cells := cmp.Or(row.Cells[:first]...), values(sheet.Row{Cells: row.Cells[first:]})
+	label, cells := rowLabel(row, first), tripCells(row, first)
 	return len(cells) > 1 || len(cells) == 1 && label != cells[0] && (g.isAttribute(label) || isStopHeading(label))
 }
 
@@ -175,7 +188,7 @@ func (g *gridReader) describesTrips(row sheet.Row, first int) bool {
 // one, unless its row has a label: there a blank says nothing.
 func fillBanner(row sheet.Row, first int, body []sheet.Row) sheet.Row {
 	isBanner := func(cell string) bool { return cell == "" || readTitle(cell, false) != title{} }
-	if cmp.Or(row.Cells[:first]...) != "" || row.Cell(first) == "" || slices.ContainsFunc(row.Cells, func(cell string) bool { return !isBanner(cell) }) {
+	if rowLabel(row, first) != "" || row.Cell(first) == "" || slices.ContainsFunc(row.Cells, func(cell string) bool { return !isBanner(cell) }) {
 		return row
 	}
 	row.Cells = slices.Clone(row.Cells)

@@ -160,14 +160,14 @@ func readSettings(u *update) error {
 }
 
 func findSetting(name, unit string) (*setting, *header) {
+	if unit == "" {
+		name, unit, _ = strings.Cut(name, ", ")
+	}
 	for _, group := range groupWords {
 		if len(name) < len(group) || !strings.EqualFold(name[:len(group)], group) {
 			continue
 		}
 		title := name[len(group):]
-		if before, own, found := strings.Cut(title, ", "); found && unit == "" {
-			title, unit = before, own
-		}
 		if unit != "" {
 			title += " (" + unit + ")"
 		}
