@@ -105,7 +105,7 @@ func shareDepots(d *draft.Draft, days []ServiceDay) {
 		return
 	}
 	first := days[0].Input.Timetable
-	if len(first.Depots) > 1 {
+	if len(first.Depots) != 1 {
 		return // one for each part of a network that nothing links, and the parts differ by day
 	}
 	for _, p := range first.Places {

@@ -2,6 +2,7 @@ package feed_test
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/reblock/reblock/ingest/feed"
@@ -32,6 +33,14 @@ func TestLinksByVehicle(t *testing.T) {
 	}})
 	wantJSON(t, []any{len(tight.Timetable.Connections), tight.Timetable.Trips[0].LayoverCap}, "[0,null]")
 	wantWarnings(t, tight, "the rules let no bus keep 1 link\ntransfers.txt line 2: \"out\" to \"back\"")
+
+	for gone := range 2 {
+		cut := read(t, linked, feed.Options{Adjust: func(in *feed.Input) error {
+			in.Timetable.Trips, in.Timetable.Source = slices.Delete(in.Timetable.Trips, gone, gone+1), nil
+			return nil
+		}})
+		wantJSON(t, len(cut.Timetable.Connections), "0")
+	}
 
 	shortened := read(t, "id,from,to,depart,arrive\nout,A,B,5:20,5:50\n", feed.Options{Base: in.Timetable})
 	wantWarnings(t, shortened, `the required connection from "out" to "back" goes with its trip`)

@@ -26,15 +26,17 @@ func (d *Draft) Link(t *timetable.Timetable) error {
 	if len(d.Links) == 0 {
 		return nil
 	}
-	own, links := slices.Clip(t.Connections), slices.Clone(d.Links)
 	trips := make(map[string]*timetable.Trip, len(t.Trips))
 	for i := range t.Trips {
 		trips[t.Trips[i].ID] = &t.Trips[i]
 	}
+	// The caller may have taken trips out of the finished timetable.
+	promised := slices.DeleteFunc(slices.Clone(d.Links), func(l Link) bool { return trips[l.From] == nil || trips[l.To] == nil })
+	own, links := slices.Clip(t.Connections), promised
 	var lost []string
 	for {
 		t.Connections = own
-		for _, link := range d.Links {
+		for _, link := range promised {
 			trips[link.From].LayoverCap = nil
 		}
 		for _, link := range links {
@@ -71,7 +73,9 @@ func (d *Draft) Link(t *timetable.Timetable) error {
 	if len(lost) > 0 {
 		d.List(lost, "the rules let no bus keep %s by vehicle of transfers.txt, so passengers may lose them", phrase.Count(len(lost), "link"))
 	}
-	t.Source.Notes = append(t.Source.Notes, d.Notes(keptCases)[before:]...)
+	if t.Source != nil {
+		t.Source.Notes = append(t.Source.Notes, d.Notes(keptCases)[before:]...)
+	}
 	return nil
 }
 
