@@ -2,11 +2,10 @@ package warmstart
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/reblock/reblock/internal/message"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -41,28 +40,16 @@ func name(s, published, latest *timetable.Schedule, locks []timetable.Run) {
 	s.BlocksIssued = latest.BlocksIssued
 	for _, ids := range []map[string]bool{live, taken} {
 		for id := range ids {
-			s.BlocksIssued = max(s.BlocksIssued, numberOf(id))
+			s.BlocksIssued = max(s.BlocksIssued, message.BlockNumber(id))
 		}
 	}
 	for b := range s.Blocks {
 		if !named[b] {
 			s.BlocksIssued++
-			s.Blocks[b].ID = idOf(s.BlocksIssued)
+			s.Blocks[b].ID = message.BlockID(s.BlocksIssued)
 		}
 	}
-	slices.SortFunc(s.Blocks, func(a, b timetable.Block) int {
-		return cmp.Or(cmp.Compare(len(a.ID), len(b.ID)), cmp.Compare(a.ID, b.ID))
-	})
-}
-
-func idOf(number int) string { return fmt.Sprintf("B%03d", number) }
-
-// numberOf undoes idOf, and gives 0 for any other id.
-func numberOf(id string) int {
-	if number, err := strconv.ParseInt(strings.TrimPrefix(id, "B"), 10, 48); err == nil && idOf(int(number)) == id {
-		return int(number)
-	}
-	return 0
+	message.SortBlocks(s.Blocks)
 }
 
 // overlap counts the trips that a new block has from an old one.

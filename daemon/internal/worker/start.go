@@ -1,8 +1,6 @@
 package worker
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/reblock/reblock/daemon/internal/telemetry"
@@ -92,11 +90,9 @@ func withNewIDs(s *timetable.Schedule) *timetable.Schedule {
 	for i := range named.Blocks {
 		if named.Blocks[i].ID == "" {
 			named.BlocksIssued++
-			named.Blocks[i].ID = fmt.Sprintf("B%03d", named.BlocksIssued)
+			named.Blocks[i].ID = message.BlockID(named.BlocksIssued)
 		}
 	}
-	slices.SortFunc(named.Blocks, func(a, b timetable.Block) int {
-		return cmp.Or(cmp.Compare(len(a.ID), len(b.ID)), cmp.Compare(a.ID, b.ID))
-	})
+	message.SortBlocks(named.Blocks)
 	return &named
 }
