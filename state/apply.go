@@ -257,9 +257,7 @@ func (w *writer) record(o *outcome) {
 	switch {
 	case o.logged == nil:
 	case !o.after.Exists:
-		for _, name := range []string{"log", "history", "effects", "files", "cache"} {
-			w.remove(b, name)
-		}
+		w.dropContents(b)
 	default:
 		w.putLarge(w.under(b, "log"), number(o.Revision), o.logged)
 		for name, data := range e.Files {
@@ -269,6 +267,14 @@ func (w *writer) record(o *outcome) {
 		entry.Undoable = !o.Created && e.Files[message.FeedFile] == nil
 		w.putJSON(w.under(b, "history"), number(o.Revision), entry)
 		w.trim(sub(b, "history"), o.Revision-keptHistory)
+	}
+}
+
+// dropContents empties a deleted timetable. Its schedules go when the deletion
+// is published, and its answers with Sweep.
+func (w *writer) dropContents(timetable *bolt.Bucket) {
+	for _, name := range []string{"log", "history", "effects", "files", "cache"} {
+		w.remove(timetable, name)
 	}
 }
 

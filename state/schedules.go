@@ -64,6 +64,7 @@ func (w *writer) publish(id string, p *Publication) {
 		// It gets no bucket, since each would take a page of the file for good.
 		w.remove(b, "schedules")
 		w.remove(b, "earlier")
+		w.remove(b, "effects") // a solve that ended after the deletion has noted one
 		w.put(b, "deletion", p.Packed)
 		return
 	}

@@ -133,6 +133,9 @@ func (s *Store) Import(export []byte, file func(name string) []byte) (Head, erro
 		for name := range in.Head.Files {
 			w.putLarge(w.under(b, "files"), name, file(name))
 		}
+		if !in.Head.Exists {
+			w.dropContents(b)
+		}
 	})
 	if err == nil {
 		s.mu.Lock()

@@ -11,7 +11,6 @@ import (
 	"reflect"
 	"strings"
 	"testing"
-
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -300,6 +299,36 @@ func TestADeletedTimetableLeavesOnlyItsNumbers(t *testing.T) {
 	}))
 	if a := apply(t, s, nil, event("", "", create))[0]; a.Revision != 3 {
 		t.Errorf("made again, it got %+v", a)
+	}
+}
+
+func TestADeletionLeavesNoBucketBehind(t *testing.T) {
+	remove := event("", "", `{"op":"delete_timetable"}`)
+	for name, deleteIn := range map[string]func(*Store){
+		"during a solve": func(s *Store) {
+			apply(t, s, nil, remove)
+			check(t, s.Publish("t", &Publication{Sequence: 1, Revision: 1, EditEffect: &timetable.Effect{}}, []byte("{}"), nil))
+		},
+		"on another daemon": func(s *Store) {
+			other := open(t, t.TempDir())
+			apply(t, other, nil, event("", "", create), remove)
+			export, err := other.Export("t")
+			check(t, err)
+			_, err = s.Import(export, nil)
+			check(t, err)
+		},
+	} {
+		s := open(t, t.TempDir())
+		apply(t, s, nil, event("", "", create))
+		check(t, s.SetWarm("t", []byte("warm")))
+		deleteIn(s)
+		check(t, s.Publish("t", &Publication{Sequence: 2, Revision: 2, Deleted: true}, nil, nil))
+		check(t, s.db.View(func(tx *bolt.Tx) error {
+			return at(tx, "t").ForEachBucket(func(bucket []byte) error {
+				t.Errorf("deleted %s, the timetable keeps its %s", name, bucket)
+				return nil
+			})
+		}))
 	}
 }
 
