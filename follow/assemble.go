@@ -112,7 +112,8 @@ func (f *followed) prune(current []message.BlockRef) {
 
 func (f *followed) advance(r broker.Record, next *timetable.Schedule) (Update, bool) {
 	u := Update{Timetable: r.Key, Schedule: next, Previous: f.last, TraceParent: r.Headers["traceparent"]}
-	if f.last = next; next == nil {
+	f.last = next
+	if next == nil {
 		next = &timetable.Schedule{}
 	}
 	effect := timetable.Compare(u.Previous, next)

@@ -15,7 +15,9 @@ import (
 )
 
 const (
-	keptAnswers  = 5000
+	// keptAnswers is how many of a timetable's edits are known again by their ids.
+	keptAnswers = 5000
+	// keptProblems is how many faults one refusal lists.
 	keptProblems = 100
 )
 
@@ -50,15 +52,17 @@ type outcome struct {
 // enter the outbox; otherwise it is nil.
 func (s *Store) Apply(events []*message.Event, reached *message.Position, most int) ([]Answer, error) {
 	b := batch{store: s, fromTopic: reached != nil, most: most, versions: map[string]*version{}, answers: map[[2]string]Answer{}}
-	outcomes, answers, marked := make([]outcome, len(events)), make([]Answer, len(events)), reached != nil
+	outcomes, answers := make([]outcome, len(events)), make([]Answer, len(events))
+	mustWrite := reached != nil
 	for i, e := range events {
 		o, err := b.decide(e)
 		if err != nil {
 			return nil, err
 		}
-		outcomes[i], answers[i], marked = o, o.Answer, marked || o.after != nil
+		outcomes[i], answers[i] = o, o.Answer
+		mustWrite = mustWrite || o.after != nil
 	}
-	if !marked {
+	if !mustWrite {
 		return answers, nil
 	}
 	err := s.update(func(w *writer) {
@@ -122,14 +126,16 @@ func (b *batch) decide(e *message.Event) (o outcome, err error) {
 	}
 	// The events of one transaction share a place, so this asks the store and not the batch.
 	o.event, o.replayed = e, b.fromTopic && e.Place < b.store.Head(e.Timetable).Next
-	if o.Answer, o.Repeat, err = b.earlier(e); err != nil || o.replayed {
+	o.Answer, o.Repeat, err = b.earlier(e)
+	if err != nil || o.replayed {
 		o.Repeat = true
 		return o, err
 	}
 	after := *v
 	if !o.Repeat {
 		var t *timetable.Timetable
-		if t, o.Answer = b.judge(v, e); o.Code == "" {
+		t, o.Answer = b.judge(v, e)
+		if o.Code == "" {
 			after.advance(t, e)
 			if o.logged, err = packJSON(&timetable.Edit{Timetable: e.Timetable, Changes: e.Changes}); err != nil {
 				return o, err
@@ -148,8 +154,8 @@ func (b *batch) decide(e *message.Event) (o outcome, err error) {
 }
 
 // earlier finds the answer that the event's id got before.
-func (b *batch) earlier(e *message.Event) (a Answer, found bool, err error) {
-	if a, found = b.answers[[2]string{e.Timetable, e.ID}]; found && e.ID != "" {
+func (b *batch) earlier(e *message.Event) (_ Answer, found bool, _ error) {
+	if a, found := b.answers[[2]string{e.Timetable, e.ID}]; found && e.ID != "" {
 		a.Created = false
 		return a, true, nil
 	}
@@ -160,7 +166,8 @@ func (b *batch) earlier(e *message.Event) (a Answer, found bool, err error) {
 func (s *Store) Answer(id, edit string) (a Answer, found bool, err error) {
 	err = s.db.View(func(tx *bolt.Tx) error {
 		data := get(at(tx, id, "answers"), edit)
-		if found = data != nil; !found {
+		found = data != nil
+		if !found {
 			return nil
 		}
 		return json.Unmarshal(data, &a)
@@ -211,6 +218,7 @@ func (b *batch) judge(v *version, e *message.Event) (*timetable.Timetable, Answe
 	}
 }
 
+// count is how many timetables exist after the batch's events so far.
 func (b *batch) count() (n int) {
 	for _, h := range b.store.Existing() {
 		if b.versions[h.ID] == nil {

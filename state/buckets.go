@@ -130,19 +130,28 @@ func (w *writer) trim(b *bolt.Bucket, through int64) {
 	}
 }
 
+const (
+	// packWindow bounds the memory of each encoder, and maxUnpacked what a damaged value can claim.
+	packWindow  = 1 << 20
+	maxUnpacked = 4 << 30
+)
+
 // These options cannot fail. zstd's checksum also shows a damaged value.
 var (
 	packer = sync.OnceValue(func() *zstd.Encoder {
-		e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithWindowSize(1<<20))
+		e, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithWindowSize(packWindow))
 		return e
 	})
 	unpacker = sync.OnceValue(func() *zstd.Decoder {
-		d, _ := zstd.NewReader(nil, zstd.WithDecoderMaxMemory(4<<30))
+		d, _ := zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxUnpacked))
 		return d
 	})
 )
 
-func pack(data []byte) []byte { return packer().EncodeAll(data, make([]byte, 0, len(data)/6+64)) }
+func pack(data []byte) []byte {
+	const usualRatio, frame = 6, 64
+	return packer().EncodeAll(data, make([]byte, 0, len(data)/usualRatio+frame))
+}
 
 func unpack(data []byte) ([]byte, error) { return unpacker().DecodeAll(data, nil) }
 

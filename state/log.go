@@ -55,9 +55,10 @@ func (s *Store) loaded(id string) (*version, error) {
 	v := &version{}
 	var log []logged
 	err := s.db.View(func(tx *bolt.Tx) (err error) {
-		if v.Head, err = readHead(tx, id); err == nil {
-			log, err = readLog(tx, id)
+		if v.Head, err = readHead(tx, id); err != nil {
+			return err
 		}
+		log, err = readLog(tx, id)
 		return err
 	})
 	if err == nil && len(log) > 0 {
@@ -71,8 +72,7 @@ func (s *Store) loaded(id string) (*version, error) {
 	}
 	s.amend(id, func(current *version) {
 		if current.Revision == v.Revision {
-			head := current.Head
-			*current, current.Head = *v, head
+			current.timetable, current.logged, current.loggedBytes = v.timetable, v.logged, v.loggedBytes
 		}
 	})
 	return v, nil

@@ -48,13 +48,20 @@ func (w *writer) reject(partition int, o *outcome) {
 	if o.Code == message.Stale {
 		r.Revision = &o.Revision
 	}
-	// Nested, an event past the encoder's depth would make the reject unwritable.
-	if json.Valid(e.Text) && utf8.Valid(e.Text) && bytes.Count(e.Text, []byte("["))+bytes.Count(e.Text, []byte("{")) < 5000 {
+	if canNest(e.Text) {
 		r.Event = e.Text
 	} else {
 		r.Text = string(e.Text)
 	}
 	w.putJSON(w.bucket("partitions", strconv.Itoa(partition), "rejects"), number(e.Offset), r)
+}
+
+// canNest reports whether text can stand as JSON in a reject. An event past the
+// encoder's depth would make the reject unwritable.
+func canNest(text []byte) bool {
+	const safeDepth = 5000 // half of encoding/json's limit
+	brackets := bytes.Count(text, []byte("[")) + bytes.Count(text, []byte("{"))
+	return brackets < safeDepth && json.Valid(text) && utf8.Valid(text)
 }
 
 // SendRejects hands a partition's rejects to send, in order, and then takes

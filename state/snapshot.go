@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
 	"strconv"
 
@@ -108,7 +107,7 @@ func (s *Store) Import(export []byte, file func(name string) []byte) (Head, erro
 		return Head{}, err
 	}
 	if in.Version != formatVersion {
-		return Head{}, fmt.Errorf("its format is version %.20s, and this release reads version %s: upgrade reblock", in.Version, formatVersion)
+		return Head{}, otherFormat(in.Version)
 	}
 	if local := s.Head(in.Head.ID); local.Next >= in.Head.Next && local.Revision >= in.Head.Revision {
 		return in.Head, nil

@@ -36,6 +36,8 @@ import (
 const (
 	fileName      = "reblock.db"
 	formatVersion = "1"
+	// growth is the file's step. bbolt's own is to double it, or to add 16 MiB.
+	growth = 4 << 20
 )
 
 // ErrWrite marks an error of the disk. Nothing of the failed call is stored.
@@ -91,8 +93,7 @@ func Open(dir string) (*Store, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	// The default grows the file by doubling, or by 16 MiB.
-	db.AllocSize = 4 << 20
+	db.AllocSize = growth
 	s := &Store{db: db, current: map[string]*version{}, sent: map[string]int64{}}
 	if err := s.load(); err != nil {
 		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, err), db.Close())
@@ -112,7 +113,7 @@ func (s *Store) load() error {
 		case version == "":
 			return errors.New("it is not a reblock database")
 		case version != formatVersion:
-			return fmt.Errorf("its format is version %.20s, and this release reads version %s: upgrade reblock", version, formatVersion)
+			return otherFormat(version)
 		}
 		return eachHead(tx, func(h Head) {
 			if h.Exists {
@@ -124,6 +125,10 @@ func (s *Store) load() error {
 		return err
 	}
 	return s.update(func(w *writer) { w.put(w.bucket("meta"), "version", []byte(formatVersion)) })
+}
+
+func otherFormat(version string) error {
+	return fmt.Errorf("its format is version %.20s, and this release reads version %s: upgrade reblock", version, formatVersion)
 }
 
 // Close unlocks the folder.

@@ -16,30 +16,40 @@ import (
 // MaxSize is the most that an event, or a file with it, may hold as sent.
 const MaxSize = 256 << 20
 
-// maxText is how much of a refused event its reject repeats.
-const maxText = 64 << 10
+const (
+	// maxText is how much of a refused event its reject repeats.
+	maxText = 64 << 10
+	// maxGuessed is the largest refused event that is parsed again for its names.
+	maxGuessed = 1 << 20
+)
 
 // Parse reads an event that was addressed to a timetable, by a path or a key.
 // With no address, the event must name one itself.
 func Parse(data []byte, address string) *message.Event {
-	e := &message.Event{}
-	if plain, err := unpack.Gunzip(data); err != nil {
-		e.Malformed = err
-	} else if edit, err := timetable.ParseEdit(plain); err != nil {
-		data, e.Malformed = plain, err
-		guess(e, plain)
-	} else {
-		data, e.Edit = plain, *edit
-	}
-	e.Text = data[:min(len(data), maxText)]
+	e := decode(data)
+	e.Text = e.Text[:min(len(e.Text), maxText)]
 	setAddress(e, address)
 	return e
+}
+
+func decode(data []byte) *message.Event {
+	plain, err := unpack.Gunzip(data)
+	if err != nil {
+		return &message.Event{Text: data, Malformed: err}
+	}
+	edit, err := timetable.ParseEdit(plain)
+	if err != nil {
+		e := &message.Event{Text: plain, Malformed: err}
+		guess(e, plain)
+		return e
+	}
+	return &message.Event{Edit: *edit, Text: plain}
 }
 
 // guess finds what it can in an event that does not parse.
 func guess(e *message.Event, data []byte) {
 	var names struct{ ID, Timetable string }
-	if len(data) <= 1<<20 {
+	if len(data) <= maxGuessed {
 		_ = json.Unmarshal(data, &names) // a field of the wrong type stays empty
 	}
 	e.ID, e.Timetable = names.ID, names.Timetable

@@ -46,9 +46,11 @@ func Read(ctx context.Context, c *broker.Client, at message.Position, wait time.
 		return apply(Chunk{Reached: at, Lag: lag(at, batch.End)})
 	}
 	// The log may have been replaced, and have grown past the position, between any two fetches.
-	if same, err := continues(ctx, c, at); err != nil {
+	same, err := continues(ctx, c, at)
+	if err != nil {
 		return err
-	} else if !same {
+	}
+	if !same {
 		return ErrOtherLog
 	}
 	for records := range slices.Chunk(batch.Records, chunkSize) {
@@ -75,6 +77,7 @@ func lag(at message.Position, end int64) int64 {
 	return waiting
 }
 
+// openBy is the index of a producer's open transaction, or -1.
 func openBy(at message.Position, producer int64) int {
 	return slices.IndexFunc(at.Open, func(t message.Transaction) bool { return t.Producer == producer })
 }

@@ -148,19 +148,24 @@ func sleep(ctx context.Context, d time.Duration) bool {
 	}
 }
 
-// trouble logs a failure that lasts: not within the second that a change of
-// leader takes, and then twice a minute.
+const (
+	// leaderChange is how long requests may fail while a partition gets a new leader.
+	leaderChange = time.Second
+	warnInterval = 30 * time.Second
+)
+
+// trouble logs a failure that outlasts a change of leader, and again at intervals.
 type trouble struct {
 	log  *slog.Logger
 	next time.Time
 }
 
-func newTrouble(log *slog.Logger) *trouble { return &trouble{log, time.Now().Add(time.Second)} }
+func newTrouble(log *slog.Logger) *trouble { return &trouble{log, time.Now().Add(leaderChange)} }
 
 func (t *trouble) warn(text string, args ...any) {
 	if time.Now().After(t.next) {
 		t.log.Warn(text, args...)
-		t.next = time.Now().Add(time.Minute / 2)
+		t.next = time.Now().Add(warnInterval)
 	}
 }
 

@@ -194,7 +194,8 @@ func (c *Client) Range(ctx context.Context, t Topic, partition int) (first, end 
 			if p.Error != nil {
 				return p.Error
 			}
-			if first, end = p.FirstOffset, p.LastOffset; first >= 0 && end >= 0 {
+			first, end = p.FirstOffset, p.LastOffset
+			if first >= 0 && end >= 0 {
 				return nil
 			}
 		}

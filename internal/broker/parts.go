@@ -75,7 +75,8 @@ func (c *Client) ReadParts(ctx context.Context, t Topic, partition int, list str
 		}
 		isPart := func(r Record) bool { _, part := r.Headers[PartHeader]; return part && r.Offset == offset }
 		if !slices.ContainsFunc(batch.Records, isPart) {
-			if batch, err = c.Fetch(ctx, t, partition, offset, 0); err != nil && !errors.Is(err, ErrGone) {
+			batch, err = c.Fetch(ctx, t, partition, offset, 0)
+			if err != nil && !errors.Is(err, ErrGone) {
 				return nil, err
 			}
 		}
@@ -83,7 +84,8 @@ func (c *Client) ReadParts(ctx context.Context, t Topic, partition int, list str
 		if i < 0 {
 			return nil, fmt.Errorf("%w: there is no part at offset %d", ErrParts, offset)
 		}
-		if value = append(value, batch.Records[i].Value...); len(value) > limit {
+		value = append(value, batch.Records[i].Value...)
+		if len(value) > limit {
 			return nil, fmt.Errorf("%w: they hold more than the limit of %d MiB", ErrParts, limit>>20)
 		}
 	}

@@ -17,6 +17,9 @@ const (
 	minBatch = 8 << 10
 	// batchOverhead is a batch's header and length.
 	batchOverhead = 65
+	// These are generous for the lengths and offsets that go with a record, and with each of its headers.
+	recordOverhead = 32
+	headerOverhead = 8
 )
 
 // ErrTooLarge is the error for a record that its topic refuses, alone and compressed.
@@ -97,9 +100,9 @@ func (c *Client) produceOrRetry(ctx context.Context, to destination, batch []byt
 }
 
 func (r *Record) size() int {
-	size := 32 + len(r.Key) + len(r.Value)
+	size := recordOverhead + len(r.Key) + len(r.Value)
 	for name, value := range r.Headers {
-		size += 8 + len(name) + len(value)
+		size += headerOverhead + len(name) + len(value)
 	}
 	return size
 }

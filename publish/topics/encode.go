@@ -34,10 +34,12 @@ func Encode(s *timetable.Schedule, before *Encoded) (*Encoded, error) {
 		b := &s.Blocks[i]
 		if j, ok := known[b.ID]; ok && b.Equal(&before.Schedule.Blocks[j]) {
 			e.blocks[i], e.refs[i] = before.blocks[j], before.refs[j]
-		} else if data, err := json.Marshal(b); err == nil {
-			e.blocks[i], e.refs[i] = data, message.BlockRef{ID: b.ID, Hash: message.Hash(data)}
 		} else {
-			return nil, fmt.Errorf("block %q: %w", b.ID, err)
+			data, err := json.Marshal(b)
+			if err != nil {
+				return nil, fmt.Errorf("block %q: %w", b.ID, err)
+			}
+			e.blocks[i], e.refs[i] = data, message.BlockRef{ID: b.ID, Hash: message.Hash(data)}
 		}
 		size += len(e.blocks[i]) + 1
 	}
@@ -49,15 +51,17 @@ func Encode(s *timetable.Schedule, before *Encoded) (*Encoded, error) {
 	if err != nil {
 		return nil, err
 	}
-	e.JSON = append(make([]byte, 0, len(head)+size+16), head[:len(head)-1]...)
-	e.JSON = append(e.JSON, `,"blocks":[`...)
+	const opening, closing = `,"blocks":[`, "]}\n"
+	e.JSON = make([]byte, 0, len(head)+len(opening)+size+len(closing))
+	e.JSON = append(e.JSON, head[:len(head)-1]...)
+	e.JSON = append(e.JSON, opening...)
 	for i, block := range e.blocks {
 		if i > 0 {
 			e.JSON = append(e.JSON, ',')
 		}
 		e.JSON = append(e.JSON, block...)
 	}
-	e.JSON = append(e.JSON, "]}\n"...)
+	e.JSON = append(e.JSON, closing...)
 	return e, e.summarise()
 }
 

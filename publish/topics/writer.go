@@ -165,6 +165,7 @@ func (w *Writer) Send(ctx context.Context, id string, sequence int64, e *Encoded
 			if err != nil {
 				return err
 			}
+			// This makes a message.Block, and keeps the very bytes that were hashed.
 			value[len(value)-1] = ','
 			blocks = append(blocks, broker.Record{Key: id + "/" + ref.ID, Value: append(value, e.blocks[i][1:]...), Headers: headers})
 		}
