@@ -70,9 +70,12 @@ func Defaults() Config {
 	}
 }
 
+// defaultQuiet is longer than the pauses within a burst of edits.
+const defaultQuiet = 2 * time.Second
+
 func (c *Config) complete() error {
 	d := Defaults()
-	c.Listen, c.Log, c.quiet = cmp.Or(c.Listen, d.Listen), cmp.Or(c.Log, slog.Default()), cmp.Or(c.quiet, 2*time.Second)
+	c.Listen, c.Log, c.quiet = cmp.Or(c.Listen, d.Listen), cmp.Or(c.Log, slog.Default()), cmp.Or(c.quiet, defaultQuiet)
 	if c.resolve == nil {
 		c.resolve = (*warmstart.State).Resolve
 	}
@@ -107,7 +110,11 @@ func positive[T ~int | ~int64 | ~float64](name string, value *T, fallback T) err
 }
 
 func webAddress(name, address string) error {
-	if u, err := url.Parse(address); address != "" && (err != nil || u.Host == "" || u.User != nil || u.Scheme != "http" && u.Scheme != "https") {
+	if address == "" {
+		return nil
+	}
+	u, err := url.Parse(address)
+	if err != nil || u.Host == "" || u.User != nil || u.Scheme != "http" && u.Scheme != "https" {
 		return fmt.Errorf("%s must be like http://host:port, with no user or password", name)
 	}
 	return nil

@@ -42,10 +42,10 @@ type Group struct {
 const (
 	// firstContact is how long a new daemon tries to reach Kafka before it counts as away.
 	firstContact = 3 * time.Second
-	// A partition that fails is taken over again after a pause, which doubles between these while failures follow closely.
+	// A partition that fails is taken over again after a pause, which doubles between these until a tenure lasts steadyTenure.
 	shortestPause = 250 * time.Millisecond
 	longestPause  = 10 * time.Second
-	closely       = time.Minute
+	steadyTenure  = time.Minute
 )
 
 func NewGroup(store *state.Store, pool *worker.Pool, config Config) *Group {
@@ -102,7 +102,7 @@ func (g *Group) servePartition(ctx context.Context, generation *broker.Generatio
 	for pause := shortestPause; ; pause = min(2*pause, longestPause) {
 		began := time.Now()
 		err := newPartition(ctx, g, generation, n).serve()
-		if time.Since(began) > closely {
+		if time.Since(began) > steadyTenure {
 			pause = shortestPause
 		}
 		// Most failures are a rebalance that this daemon has yet to hear of, and need no log line.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/reblock/reblock/daemon/internal/cluster"
 	"github.com/reblock/reblock/ingest/edits"
+	"github.com/reblock/reblock/internal/message"
 	"github.com/reblock/reblock/internal/unpack"
 	"github.com/reblock/reblock/state"
 	"github.com/reblock/reblock/timetable"
@@ -23,6 +24,9 @@ const (
 	defaultWait = 2 * time.Minute
 	longestWait = 10 * time.Minute
 )
+
+// trustedLength is how far a body's stated length is believed, since it costs nothing to state.
+const trustedLength = 8 << 20
 
 // call is one HTTP request.
 type call struct {
@@ -61,10 +65,17 @@ func parameter[T any](c *call, name string, fallback T, what string, parse func(
 		return fallback
 	}
 	value, err := parse(c.query.Get(name))
-	if err != nil && c.failure == nil {
-		c.failure = badRequest("%s is %.40q, but must be %s", name, c.query.Get(name), what)
+	if err != nil {
+		c.noteFault("%s is %.40q, but must be %s", name, c.query.Get(name), what)
 	}
 	return value
+}
+
+// noteFault keeps the first fault among the parameters.
+func (c *call) noteFault(format string, args ...any) {
+	if c.failure == nil {
+		c.failure = badRequest(format, args...)
+	}
 }
 
 func parseCount(text string) (int64, error) {
@@ -92,6 +103,14 @@ func (c *call) flag(name string, fallback bool) bool {
 	return parameter(c, name, fallback, "true or false", strconv.ParseBool)
 }
 
+// names reads a parameter that may repeat, or hold several values with commas between.
+func (c *call) names(name string) (all []string) {
+	for _, value := range c.query[name] {
+		all = append(all, strings.FieldsFunc(value, func(r rune) bool { return r == ',' })...)
+	}
+	return all
+}
+
 func (c *call) timeout() time.Duration {
 	return parameter(c, "timeout", defaultWait, "a duration such as 30s, and 10m at most", func(text string) (time.Duration, error) {
 		wait, err := time.ParseDuration(text)
@@ -103,14 +122,13 @@ func (c *call) timeout() time.Duration {
 }
 
 func (c *call) body() ([]byte, error) {
-	tooLarge := refuse(http.StatusRequestEntityTooLarge, "too_large", "the body holds more than the limit of %d MiB", edits.MaxSize>>20)
+	overLimit := tooLarge("the body holds more than the limit of %d MiB", edits.MaxSize>>20)
 	if c.r.ContentLength > edits.MaxSize {
-		return nil, tooLarge
+		return nil, overLimit
 	}
-	// The stated length is believed only so far, since it costs nothing to state.
-	data, err := unpack.ReadAll(http.MaxBytesReader(c.w, c.r.Body, edits.MaxSize), min(max(c.r.ContentLength, 0), 8<<20))
+	data, err := unpack.ReadAll(http.MaxBytesReader(c.w, c.r.Body, edits.MaxSize), min(max(c.r.ContentLength, 0), trustedLength))
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
-		return nil, tooLarge
+		return nil, overLimit
 	} else if err != nil {
 		return nil, badRequest("the body cannot be read: %v", err)
 	}
@@ -137,4 +155,11 @@ func (c *call) timetable() (*timetable.Timetable, state.Head, error) {
 		err = noTimetable(c.id)
 	}
 	return t, head, err
+}
+
+// storedFeed returns the GTFS zip that the timetable was read from, or nil, and the feed's folder in it.
+func (c *call) storedFeed() (zip []byte, folder string, err error) {
+	zip, zipErr := c.server.store.File(c.id, message.FeedFile)
+	name, folderErr := c.server.store.File(c.id, message.FolderFile)
+	return zip, string(name), errors.Join(zipErr, folderErr)
 }

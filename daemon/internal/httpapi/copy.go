@@ -3,7 +3,6 @@ package httpapi
 import (
 	"encoding/json"
 	"fmt"
-	"net/http"
 
 	"github.com/reblock/reblock/daemon/internal/cluster"
 	"github.com/reblock/reblock/ingest/edits"
@@ -18,8 +17,8 @@ type source struct {
 	Files     map[string][]byte `json:"files"`
 }
 
-// sourcePattern is private to the daemons of a group.
-const sourcePattern = http.MethodGet + " /peer/source/{id}"
+// sourcePath, followed by a timetable's id, is private to the daemons of a group.
+const sourcePath = "/peer/source/"
 
 func (c *call) source() error {
 	if c.stale {
@@ -69,7 +68,7 @@ func (c *call) copy() error {
 	if from.place.Peer == "" {
 		s, err = from.readSource()
 	} else {
-		err = c.ask(c.ctx, from.place.Peer, "/peer/source/"+escape(from.id), s)
+		err = c.ask(c.ctx, from.place.Peer, sourcePath+escape(from.id), s)
 	}
 	if err != nil {
 		return err

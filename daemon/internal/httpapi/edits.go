@@ -34,7 +34,7 @@ func (c *call) submit(e *message.Event, warnings ...string) error {
 func (c *call) event(changes ...timetable.Change) *message.Event {
 	e := &message.Event{Edit: timetable.Edit{ID: c.query.Get("edit_id"), Timetable: c.id, Changes: changes}}
 	if e.ID != "" && !edits.ValidID(e.ID) {
-		c.failure = badRequest("edit_id must be text of at most %d bytes", timetable.MaxIDLength)
+		c.noteFault("edit_id must be text of at most %d bytes", timetable.MaxIDLength)
 	}
 	if base := c.count("base_revision", -1); base >= 0 {
 		e.BaseRevision = &base

@@ -40,7 +40,15 @@ func notFound(format string, args ...any) error {
 
 func noTimetable(id string) error { return notFound("there is no timetable %.80q", id) }
 
-func unavailable(format string, args ...any) error {
+func tooLarge(format string, args ...any) *refusal {
+	return refuse(http.StatusRequestEntityTooLarge, "too_large", format, args...)
+}
+
+func timedOut(format string, args ...any) error {
+	return refuse(http.StatusGatewayTimeout, "timeout", format, args...)
+}
+
+func unavailable(format string, args ...any) *refusal {
 	return refuse(http.StatusServiceUnavailable, "unavailable", format, args...)
 }
 
@@ -55,7 +63,7 @@ func interrupted(err error) error {
 // invalid blames an error on the request's body.
 func invalid(err error) error {
 	if errors.Is(err, unpack.ErrTooLarge) {
-		return refuse(http.StatusRequestEntityTooLarge, "too_large", "%v", err)
+		return tooLarge("%v", err)
 	}
 	r := refuse(http.StatusUnprocessableEntity, message.Invalid, "%v", err)
 	errors.As(err, &r.Problems)
@@ -81,9 +89,9 @@ func (s *Server) fail(w http.ResponseWriter, err error) {
 	switch {
 	case known:
 	case errors.Is(err, cluster.ErrNotReady), errors.Is(err, cluster.ErrUnconfirmed):
-		r = refuse(http.StatusServiceUnavailable, "unavailable", "%v", err)
+		r = unavailable("%v", err)
 	case errors.Is(err, broker.ErrTooLarge):
-		r = refuse(http.StatusRequestEntityTooLarge, "too_large", "%v", err)
+		r = tooLarge("%v", err)
 	case errors.Is(err, state.ErrWrite):
 		r = refuse(http.StatusInsufficientStorage, "storage", "%v", err)
 	default:

@@ -2,10 +2,8 @@ package httpapi
 
 import (
 	"context"
-	"net/http"
 
 	"github.com/reblock/reblock/internal/explain"
-	"github.com/reblock/reblock/internal/reassign"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -33,25 +31,9 @@ func (c *call) explain() error {
 	case c.ctx.Err() != nil:
 		return c.ctx.Err()
 	case err != nil && ctx.Err() != nil:
-		return refuse(http.StatusGatewayTimeout, "timeout", "the bound was not explained in %v", wait)
+		return timedOut("the bound was not explained in %v", wait)
 	case err != nil:
 		return err
 	}
 	return c.reply(e)
-}
-
-func (c *call) moves() error {
-	tail := c.flag("tail", false)
-	t, s, err := c.solved()
-	if err != nil {
-		return err
-	}
-	options, err := reassign.Options(t, s, c.query.Get("trip"), tail)
-	if err != nil {
-		return badRequest("trip must name the trip to move: %v", err)
-	}
-	return c.reply(struct {
-		Revision int64             `json:"revision"`
-		Moves    []reassign.Option `json:"moves"`
-	}{s.Revision, options})
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"net/http"
 	"time"
 
 	"github.com/reblock/reblock/ingest/feed"
@@ -15,6 +14,22 @@ import (
 
 // shownCases is how many cases of a warning go with a preview or a list of days.
 const shownCases = 5
+
+// dates lists the days on which a feed has service.
+func (c *call) dates() error {
+	var calendar *feed.Calendar
+	err := c.upload(func(f feed.File, o feed.Options) (err error) {
+		calendar, err = feed.Dates(f, o)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if calendar == nil {
+		calendar = &feed.Calendar{Days: []feed.Day{}}
+	}
+	return c.reply(calendar)
+}
 
 // rows shows how a table of trips is read, so that its columns can be mapped.
 func (c *call) rows() error {
@@ -59,7 +74,7 @@ func (c *call) days() error {
 	if err != nil {
 		return err
 	}
-	if err := week.Solve(ctx, days, c.server.lastKnown.SolveAside); err != nil {
+	if err := week.Solve(ctx, days, c.server.pool.SolveAside); err != nil {
 		return c.daysFailure(err, wait)
 	}
 	if request.Format == "" {
@@ -79,7 +94,7 @@ func (c *call) days() error {
 func (c *call) daysFailure(err error, wait time.Duration) error {
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
-		return refuse(http.StatusGatewayTimeout, "timeout", "the days were not solved in %v; the daemon takes one feed at a time, and `reblock week` has no such limit", wait)
+		return timedOut("the days were not solved in %v; the daemon takes one feed at a time, and `reblock week` has no such limit", wait)
 	case c.ctx.Err() != nil:
 		return interrupted(c.ctx.Err())
 	}

@@ -13,14 +13,6 @@ import (
 	"github.com/reblock/reblock/timetable"
 )
 
-// names reads a parameter that may repeat, or hold several values with commas between.
-func (c *call) names(name string) (all []string) {
-	for _, value := range c.query[name] {
-		all = append(all, strings.FieldsFunc(value, func(r rune) bool { return r == ',' })...)
-	}
-	return all
-}
-
 func (c *call) importOptions() feed.Options {
 	o := feed.Options{
 		Date: c.query.Get("date"), Routes: c.names("route"), Agencies: c.names("agency"), Modes: c.names("mode"),
@@ -31,11 +23,11 @@ func (c *call) importOptions() feed.Options {
 		Router: c.router(), Adjust: c.ruleSetter(),
 	}
 	var err error
-	if o.Columns, err = feed.ParseColumns(c.query["column"]); err != nil && c.failure == nil {
-		c.failure = badRequest("%v", err)
+	if o.Columns, err = feed.ParseColumns(c.query["column"]); err != nil {
+		c.noteFault("%v", err)
 	}
 	if o.SamePlace == 0 {
-		o.SamePlace = -1
+		o.SamePlace = -1 // to the import, 0 stands for the default
 	}
 	return o
 }
@@ -44,8 +36,8 @@ func (c *call) importOptions() feed.Options {
 func (c *call) router() *feed.Router {
 	config := c.server.config
 	wanted := c.flag("roads", config.Router != "")
-	if wanted && config.Router == "" && c.failure == nil {
-		c.failure = badRequest("roads needs a router, and this daemon was started without --router")
+	if wanted && config.Router == "" {
+		c.noteFault("roads needs a router, and this daemon was started without --router")
 	}
 	if !wanted {
 		return nil
@@ -53,7 +45,7 @@ func (c *call) router() *feed.Router {
 	return &feed.Router{URL: config.Router, Factor: config.RouterFactor, Context: c.ctx}
 }
 
-// ruleSetter applies the parameters that change a timetable's rules.
+// ruleSetter applies the parameters that change a timetable's rules. It refuses a file that gives no timetable.
 func (c *call) ruleSetter() func(*feed.Input) error {
 	fitRules := c.flag("fit", false)
 	c.setRules(&timetable.Rules{}) // so that a wrong one is refused before the file is read
@@ -87,7 +79,8 @@ func (c *call) upload(parse func(feed.File, feed.Options) error) error {
 		return err
 	}
 	defer c.server.imports.Release(1)
-	if data, err = unpack.Gunzip(data); err == nil {
+	data, err = unpack.Gunzip(data)
+	if err == nil {
 		err = parse(feed.File{Name: c.id, Data: data}, options)
 	}
 	if errors.Is(err, feed.ErrRouter) {
@@ -103,7 +96,8 @@ func (c *call) put() error {
 	e.Files = map[string][]byte{}
 	var in *feed.Input
 	err := c.upload(func(f feed.File, o feed.Options) (err error) {
-		if in, err = feed.Read(f, o); err == nil && in.Format == feed.GTFS {
+		in, err = feed.Read(f, o)
+		if err == nil && in.Format == feed.GTFS {
 			e.Files[message.FeedFile], e.Files[message.FolderFile] = f.Data, []byte(o.Folder)
 		}
 		return err
@@ -146,19 +140,4 @@ func (c *call) setRules(r *timetable.Rules) {
 		}
 		return shifts, nil
 	})
-}
-
-func (c *call) dates() error {
-	var calendar *feed.Calendar
-	err := c.upload(func(f feed.File, o feed.Options) (err error) {
-		calendar, err = feed.Dates(f, o)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	if calendar == nil {
-		calendar = &feed.Calendar{Days: []feed.Day{}}
-	}
-	return c.reply(calendar)
 }

@@ -34,7 +34,7 @@ func (c *call) exportModel() error {
 	case c.ctx.Err() != nil:
 		return c.ctx.Err()
 	case ctx.Err() != nil:
-		return refuse(http.StatusGatewayTimeout, "timeout", "the model was not ready in %v; the daemon writes one at a time", wait)
+		return timedOut("the model was not ready in %v; the daemon writes one at a time", wait)
 	}
 	return invalid(err)
 }

@@ -71,7 +71,7 @@ func (s *Server) handler() http.Handler {
 	mux.HandleFunc("GET /readyz", s.ready)
 	mux.Handle("GET /{$}", web.Handler())
 	mux.Handle("GET /assets/", web.Handler())
-	mux.Handle(sourcePattern, s.private(s.serve(route{answer: (*call).source})))
+	mux.Handle("GET "+sourcePath+"{id}", s.private(s.serve(route{answer: (*call).source})))
 	return s.screen(mux)
 }
 
@@ -91,7 +91,7 @@ func (s *Server) serve(rt route) http.Handler {
 	known := strings.Fields(rt.parameters)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c := &call{server: s, w: patientWriter{w}, r: r, ctx: r.Context(), id: r.PathValue("id")}
-		if r.Method != http.MethodGet && r.Method != http.MethodHead {
+		if !c.reads() {
 			var span trace.Span
 			c.ctx = propagation.TraceContext{}.Extract(c.ctx, propagation.HeaderCarrier(r.Header))
 			c.ctx, span = s.config.Tracer.Start(c.ctx, rt.pattern, trace.WithSpanKind(trace.SpanKindServer))

@@ -37,7 +37,7 @@ func (c *call) waitFor(minRevision int64, suits func(worker.Status) bool) (worke
 		case time.Since(began) >= wait && s.Failure != "":
 			return s, refuse(http.StatusInternalServerError, "failed", "revision %d cannot be solved: %s", head.Revision, s.Failure)
 		case time.Since(began) >= wait:
-			return s, refuse(http.StatusGatewayTimeout, "timeout", "no such schedule came in %v; the timetable is at revision %d", wait, head.Revision)
+			return s, timedOut("no such schedule came in %v; the timetable is at revision %d", wait, head.Revision)
 		}
 		select {
 		case <-news:
@@ -58,16 +58,16 @@ func (c *call) sendWhen(minRevision int64, suits func(worker.Status) bool) error
 		}
 		// Another publication may have come since, which need not suit.
 		p, e, err := c.place.Timetables.Schedule(c.id)
-		if err != nil || p.Sequence == seen.Latest.Sequence {
-			return c.sendSchedule(&p, e, err)
+		if err != nil {
+			return err
+		}
+		if p.Sequence == seen.Latest.Sequence {
+			return c.sendSchedule(&p, e)
 		}
 	}
 }
 
-func (c *call) sendSchedule(p *state.Publication, e *topics.Encoded, err error) error {
-	if err != nil {
-		return err
-	}
+func (c *call) sendSchedule(p *state.Publication, e *topics.Encoded) error {
 	c.w.Header().Set("Last-Modified", p.Time.Format(http.TimeFormat))
 	return c.send("application/json", e.JSON)
 }
@@ -93,12 +93,20 @@ func (c *call) pastSchedule() error {
 	if !c.server.store.Head(c.id).Exists {
 		return noTimetable(c.id)
 	}
-	if sequence > 0 && sequence <= latest {
-		if p, e, err := c.place.Timetables.Kept(c.id, sequence); !errors.Is(err, worker.ErrNotKept) && (e != nil || err != nil) {
-			return c.sendSchedule(p, e, err)
-		}
+	notKept := notFound("schedule %d is not kept; the latest is %d", sequence, latest)
+	if sequence == 0 || sequence > latest {
+		return notKept
 	}
-	return notFound("schedule %d is not kept; the latest is %d", sequence, latest)
+	p, e, err := c.place.Timetables.Kept(c.id, sequence)
+	switch {
+	case errors.Is(err, worker.ErrNotKept):
+		return notKept
+	case err != nil:
+		return err
+	case p.Deleted:
+		return notKept
+	}
+	return c.sendSchedule(p, e)
 }
 
 // solved returns the current timetable with a schedule of its own revision.

@@ -51,6 +51,7 @@ type Server struct {
 	config  Config
 	cluster Cluster
 	store   *state.Store
+	pool    *worker.Pool
 	// lastKnown shows the store's timetables whoever owns them.
 	lastKnown *worker.Set
 	// imports and models bound the uploads that are parsed and the MPS files that are written at once, and so their memory.
@@ -78,7 +79,7 @@ const (
 
 func New(c Cluster, store *state.Store, pool *worker.Pool, config Config) *Server {
 	return &Server{
-		config: config, cluster: c, store: store, lastKnown: pool.NewSet(),
+		config: config, cluster: c, store: store, pool: pool, lastKnown: pool.NewSet(),
 		imports: semaphore.NewWeighted(importsAtOnce), models: semaphore.NewWeighted(modelsAtOnce), weeks: semaphore.NewWeighted(weeksAtOnce),
 		// A peer must not close a connection first.
 		peers: &http.Transport{DialContext: (&net.Dialer{Timeout: peerDialTimeout}).DialContext, MaxIdleConnsPerHost: peerConnections, IdleConnTimeout: idleTimeout / 2},

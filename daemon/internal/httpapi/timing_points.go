@@ -2,10 +2,8 @@ package httpapi
 
 import (
 	"bytes"
-	"errors"
 
 	"github.com/reblock/reblock/internal/gtfs"
-	"github.com/reblock/reblock/internal/message"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -15,9 +13,8 @@ func (c *call) timingPoints() error {
 	if err != nil {
 		return err
 	}
-	zip, zipErr := c.server.store.File(c.id, message.FeedFile)
-	folder, folderErr := c.server.store.File(c.id, message.FolderFile)
-	if err := errors.Join(zipErr, folderErr); err != nil {
+	zip, folder, err := c.storedFeed()
+	if err != nil {
 		return err
 	}
 	var trips []timetable.Trip
@@ -28,7 +25,7 @@ func (c *call) timingPoints() error {
 	}
 	points := map[string][]gtfs.TimingPoint{}
 	if len(zip) > 0 && len(trips) > 0 {
-		if points, err = c.readTimingPoints(zip, string(folder), trips); err != nil {
+		if points, err = c.readTimingPoints(zip, folder, trips); err != nil {
 			return err
 		}
 	}

@@ -2,7 +2,6 @@ package httpapi
 
 import (
 	"bytes"
-	"errors"
 	"maps"
 	"slices"
 	"strings"
@@ -100,9 +99,6 @@ func (u *fileUpdate) readTrips(f feed.File, o feed.Options) error {
 	in, err := feed.Read(f, o)
 	if err != nil {
 		return err
-	}
-	if in.Timetable == nil {
-		return errors.New("an .inp file has no times or places, and the daemon needs a timetable")
 	}
 	u.next, u.warnings = in.Timetable, in.Warnings
 	u.next.ID = u.base.ID

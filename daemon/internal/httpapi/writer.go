@@ -6,8 +6,11 @@ import (
 	"time"
 )
 
-// writeTimeout is how long a client may take over each part of an answer.
-const writeTimeout = time.Minute
+// A client may take writeTimeout over each part of an answer.
+const (
+	writeTimeout = time.Minute
+	partSize     = 1 << 20
+)
 
 // patientWriter times each write, since one limit on a whole answer would end streams and waits.
 type patientWriter struct{ http.ResponseWriter }
@@ -15,10 +18,11 @@ type patientWriter struct{ http.ResponseWriter }
 func (w patientWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
 func (w patientWriter) Write(data []byte) (written int, err error) {
-	for part := range slices.Chunk(data, 1<<20) {
+	for part := range slices.Chunk(data, partSize) {
 		_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(writeTimeout)) // fails only on a closed connection
 		n, err := w.ResponseWriter.Write(part)
-		if written += n; err != nil {
+		written += n
+		if err != nil {
 			return written, err
 		}
 	}

@@ -29,7 +29,8 @@ type Metrics struct {
 func NewMetrics() *Metrics {
 	m := &Metrics{registry: prometheus.NewRegistry()}
 	m.registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	with, seconds := promauto.With(m.registry), prometheus.ExponentialBuckets(0.005, 2, 16)
+	with := promauto.With(m.registry)
+	seconds := prometheus.ExponentialBuckets(0.005, 2, 16) // from 5 ms to nearly 3 minutes
 	gauges := func(name, help, label string) *prometheus.GaugeVec {
 		return with.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, []string{label})
 	}

@@ -21,6 +21,9 @@ import (
 // TracerName is the scope of the daemon's spans.
 const TracerName = "github.com/reblock/reblock/daemon"
 
+// flushTimeout is how long a dead collector can hold up the daemon's exit.
+const flushTimeout = time.Second
+
 // StartTracing sets up a provider from the OTEL_* variables. Spans leave through
 // a bounded queue that drops when full, so a dead collector slows nothing.
 func StartTracing(ctx context.Context, version string, log *slog.Logger) (_ trace.TracerProvider, flush func()) {
@@ -38,7 +41,7 @@ func StartTracing(ctx context.Context, version string, log *slog.Logger) (_ trac
 	}
 	provider := sdktrace.NewTracerProvider(options...)
 	return provider, func() {
-		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+		ctx, cancel := context.WithTimeout(context.Background(), flushTimeout)
 		defer cancel()
 		if err := provider.Shutdown(ctx); err != nil {
 			log.Warn("the last spans were not exported", "error", err)

@@ -46,6 +46,7 @@ func (c *cores) work() (done func()) {
 	}
 }
 
+// interrupt ends any idle work that is under way.
 func (c *cores) interrupt() { c.work()() }
 
 // idle runs work if nothing else is running. Its context ends when anything else starts.

@@ -6,9 +6,16 @@ import (
 	"time"
 )
 
+const (
+	// roundsPerLull is how often housekeeping runs within Quiet.
+	roundsPerLull = 4
+	// scheduleCopies counts the forms of a schedule in memory: whole, block by block, and decoded.
+	scheduleCopies = 3
+)
+
 // KeepHouse does, once in a while, what no edit should wait for.
 func (p *Pool) KeepHouse(ctx context.Context) {
-	tick := time.NewTicker(p.config.Quiet / 4)
+	tick := time.NewTicker(p.config.Quiet / roundsPerLull)
 	defer tick.Stop()
 	for failing := false; ; {
 		select {
@@ -44,7 +51,7 @@ func (p *Pool) capMemory(workers []*worker) {
 		w.mu.Lock()
 		l := load{w, w.held, w.used}
 		if w.encoded != nil {
-			l.bytes += 3 * int64(len(w.encoded.JSON)) // whole, block by block, and decoded
+			l.bytes += scheduleCopies * int64(len(w.encoded.JSON))
 		}
 		w.mu.Unlock()
 		loads, total = append(loads, l), total+l.bytes

@@ -59,7 +59,8 @@ func (s *Set) Start(ctx context.Context, outlet Outlet, heads []state.Head) erro
 			return fmt.Errorf("timetable %q: %w", h.ID, err)
 		}
 		// The worker tries again, and reports it, if the outlet refuses only this one.
-		if err := w.send(w.unsentTrace(ctx)); err != nil && ctx.Err() != nil {
+		err = w.send(w.unsentTrace(ctx))
+		if err != nil && ctx.Err() != nil {
 			return err
 		}
 		if h.Exists || w.behind() {

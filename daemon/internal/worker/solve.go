@@ -18,7 +18,7 @@ import (
 const (
 	// patience lets a short solve finish although a newer edit has come.
 	patience = 100 * time.Millisecond
-	// sideLimit ends a preview, and a spell of idle work.
+	// sideLimit ends a preview, a spell of idle work, and a solve that keeps the agency's blocks.
 	sideLimit = 30 * time.Second
 	// maxLinks bounds the merged edits that a span names.
 	maxLinks = 64

@@ -30,8 +30,9 @@ type worker struct {
 	// Only the worker's goroutine touches these.
 	warm *warmstart.State // nil until needed
 	// fresh says that warm holds no work yet, and unsaved since when the store lacks some.
-	fresh      bool
-	unsaved    time.Time
+	fresh   bool
+	unsaved time.Time
+	// unpolished says that idle work may yet improve the schedule.
 	unpolished bool
 	// unsent is stored, and must reach the outlet before anything else is published.
 	unsent *outgoing
@@ -139,8 +140,11 @@ func (w *worker) run(ctx context.Context) {
 			}
 		case w.unsaved.IsZero() && !w.unpolished:
 			w.pause(ctx, nil)
-		case w.pause(ctx, time.After(w.config.Quiet)):
-			w.useLull(ctx)
+		default:
+			lull := w.pause(ctx, time.After(w.config.Quiet))
+			if lull {
+				w.useLull(ctx)
+			}
 		}
 	}
 	w.unload()
