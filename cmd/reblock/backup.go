@@ -25,10 +25,11 @@ To restore it, put it in an empty folder as reblock.db, and serve that folder.`,
 	client := addClientFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		size, err := backUp(cmd.Context(), client, args[0])
-		if err == nil {
-			fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s, %d bytes\n", args[0], size)
+		if err != nil {
+			return err
 		}
-		return err
+		fmt.Fprintf(cmd.ErrOrStderr(), "wrote %s, %d bytes\n", args[0], size)
+		return nil
 	}
 	return cmd
 }

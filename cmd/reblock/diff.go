@@ -30,7 +30,7 @@ table, what NEW cannot state (rules, costs, depots, locks) stays as in OLD.`,
 	id := cmd.Flags().String("id", "", "the `id` of the timetable to edit (default: OLD's)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		var sides [2]*timetable.Timetable
-		var base *timetable.Timetable
+		var base *timetable.Timetable // OLD, where that is in JSON
 		oldIsExport := false
 		for i, path := range args {
 			input, err := in.read(path, base)

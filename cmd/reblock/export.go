@@ -50,6 +50,7 @@ the schedule was solved with.
 	return cmd
 }
 
+// exporter holds the flags that export and week share.
 type exporter struct {
 	cmd               *cobra.Command
 	in                *inputFlags
@@ -89,7 +90,11 @@ func (e *exporter) run(args []string) error {
 	if request.Schedule, err = e.schedule(input, args[1:]); err != nil {
 		return err
 	}
-	return e.save(extension == ".zip", func(w io.Writer) error { return e.report(export.Write(w, request)) })
+	return e.save(extension == ".zip", func(w io.Writer) error {
+		warnings, err := export.Write(w, request)
+		e.warn(warnings)
+		return err
+	})
 }
 
 func (e *exporter) request() export.Request {
@@ -105,14 +110,13 @@ func feedAt(path string) ([]byte, string) {
 	return nil, path
 }
 
-// report prints an export's warnings, and passes on its error.
-func (e *exporter) report(warnings []string, err error) error {
+func (e *exporter) warn(warnings []string) {
 	for _, warning := range warnings {
 		fmt.Fprintln(e.cmd.ErrOrStderr(), "export:", warning)
 	}
-	return err
 }
 
+// schedule reads the one that is named, or else solves.
 func (e *exporter) schedule(input *feed.Input, paths []string) (*timetable.Schedule, error) {
 	if len(paths) == 0 {
 		s, err := solver.Solve(e.cmd.Context(), input.Timetable, *e.options)
@@ -125,15 +129,19 @@ func (e *exporter) schedule(input *feed.Input, paths []string) (*timetable.Sched
 		return s, e.cmd.Context().Err()
 	}
 	s, err := loadSchedule(paths[0])
-	if err == nil && !e.cmd.Flags().Changed("shifts") {
-		if allowShiftsOf(s, input.Timetable) {
+	if err != nil {
+		return nil, err
+	}
+	if !e.cmd.Flags().Changed("shifts") {
+		added := allowShiftsOf(s, input.Timetable)
+		if added {
 			fmt.Fprintf(e.cmd.ErrOrStderr(), "note: the timetable allows no shifts, so the schedule's are taken as allowed: %v\n", input.Timetable.Rules.Shifts)
 		}
 	}
-	if err == nil && input.Format == feed.GTFS {
-		err = e.report(releasePromises(s, input.Timetable), nil)
+	if input.Format == feed.GTFS {
+		e.warn(releasePromises(s, input.Timetable))
 	}
-	return s, err
+	return s, nil
 }
 
 // releasePromises takes out of a feed's timetable the links and timed transfers
@@ -158,7 +166,8 @@ func releasePromises(s *timetable.Schedule, t *timetable.Timetable) (warnings []
 	for i := range t.Trips {
 		trip, shift := &t.Trips[i], shifts[t.Trips[i].ID]
 		if trip.MinShift != nil && shift < *trip.MinShift || trip.MaxShift != nil && shift > *trip.MaxShift {
-			trip.MinShift, trip.MaxShift, missed = nil, nil, append(missed, trip.ID)
+			trip.MinShift, trip.MaxShift = nil, nil
+			missed = append(missed, trip.ID)
 		}
 	}
 	if len(lost) > 0 {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 )
@@ -51,7 +52,7 @@ func writeByLine(w io.Writer, object any) error {
 	inText := false
 	lineBreak := func() {
 		if around := string(open); around == "{" || around == "{[" {
-			_, _ = out.WriteString("\n    "[:1+2*len(open)])
+			_, _ = out.WriteString("\n" + strings.Repeat("  ", len(open)))
 		}
 	}
 	for i := 0; i < len(data); i++ {
@@ -68,7 +69,8 @@ func writeByLine(w io.Writer, object any) error {
 			inText = !inText
 		case inText:
 		case c == '{' || c == '[':
-			if open = append(open, c); data[i+1] != ']' {
+			open = append(open, c)
+			if data[i+1] != ']' {
 				lineBreak()
 			}
 		case c == '}' || c == ']':

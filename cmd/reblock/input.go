@@ -145,6 +145,15 @@ func (in *inputFlags) setRules(input *feed.Input) error {
 	return t.Validate()
 }
 
+// loneShiftWarnings is for whoever writes --shifts 2 and means either way.
+func loneShiftWarnings(shifts []float64) []string {
+	if len(shifts) != 1 || shifts[0] == 0 {
+		return nil
+	}
+	most := max(shifts[0], -shifts[0])
+	return []string{fmt.Sprintf("--shifts %g moves every trip by %+g min: to allow that much either way, write --shifts=%g,0,%g", shifts[0], shifts[0], -most, most)}
+}
+
 // keepAfterMidnight keeps trips from moving to before 00:00, which their feed
 // could not say.
 func keepAfterMidnight(t *timetable.Timetable) {
@@ -152,7 +161,8 @@ func keepAfterMidnight(t *timetable.Timetable) {
 		trip := &t.Trips[i]
 		tooEarly := func(shift timetable.Minutes) bool { return trip.Depart.Add(shift) < 0 }
 		if len(trip.Shifts) == 0 && slices.ContainsFunc(t.Rules.Shifts, tooEarly) {
-			if trip.Shifts = slices.DeleteFunc(slices.Clone(t.Rules.Shifts), tooEarly); len(trip.Shifts) == 0 {
+			trip.Shifts = slices.DeleteFunc(slices.Clone(t.Rules.Shifts), tooEarly)
+			if len(trip.Shifts) == 0 {
 				trip.Shifts = []timetable.Minutes{0}
 			}
 		}
@@ -192,7 +202,8 @@ func readFile(path string) (data []byte, err error) {
 		}
 		defer file.Close()
 	}
-	if data, err = unpack.ReadAll(file, 0); err == nil && isStream(path) {
+	data, err = unpack.ReadAll(file, 0)
+	if err == nil && isStream(path) {
 		streams[path] = data
 	}
 	return data, err

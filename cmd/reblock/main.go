@@ -13,10 +13,12 @@ import (
 	"github.com/spf13/cobra"
 )
 
+// heapFloor is the size of a block that is never touched, so takes no memory. A solve
+// allocates many times what it keeps, and this spares a small heap most of its collections.
+const heapFloor = 64 << 20
+
 func main() {
-	// A solve allocates many times what it keeps. This block is never touched, so
-	// takes no memory, but it spares a small heap most of its collections.
-	floor := make([]byte, 64<<20)
+	floor := make([]byte, heapFloor)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for a clean stop; a second one kills.
 	context.AfterFunc(ctx, stop)

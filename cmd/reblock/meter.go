@@ -13,6 +13,8 @@ import (
 	"github.com/reblock/reblock/solver"
 )
 
+const redrawEvery = 100 * time.Millisecond
+
 // meter keeps one line of a terminal up to date with a solve.
 type meter struct {
 	done    chan struct{}
@@ -30,7 +32,8 @@ func startMeter(w io.Writer, o *solver.Options) *meter {
 	m.drawing.Go(func() {
 		const clearLine = "\r\x1b[K"
 		defer fmt.Fprint(w, clearLine)
-		for started, ticks := time.Now(), time.Tick(100*time.Millisecond); ; {
+		started, ticks := time.Now(), time.Tick(redrawEvery)
+		for {
 			select {
 			case <-m.done:
 				return

@@ -8,27 +8,18 @@ import (
 	"github.com/reblock/reblock/timetable"
 )
 
-func importedWith(t *testing.T, flags ...string) *timetable.Timetable {
-	t.Helper()
-	tt, err := timetable.Parse([]byte(outputOf(t, append([]string{"import", harbour}, flags...)...)))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return tt
-}
-
 func TestFitFlag(t *testing.T) {
-	if plain := importedWith(t); !unfitted(plain) {
+	if plain := importOf(t, harbour); !unfitted(plain) {
 		t.Errorf("without --fit the rules are %+v", plain.Rules)
 	}
-	tt := importedWith(t, "--fit", "--max-layover", "50")
+	tt := importOf(t, harbour, "--fit", "--max-layover", "50")
 	if unfitted(tt) || !reflect.DeepEqual(tt.Rules.Layovers, []timetable.Layover{{Minutes: 6}}) || tt.Rules.MaxLayover != 50 {
 		t.Errorf("with --fit the rules are %+v", tt.Rules)
 	}
 }
 
 func TestElectricFlags(t *testing.T) {
-	tt := importedWith(t, "--depot", "north=53.285,-9.04", "--battery", "200", "--reserve", "40", "--charger", "north=150:3", "--consumption-factor", "1.4")
+	tt := importOf(t, harbour, "--depot", "north=53.285,-9.04", "--battery", "200", "--reserve", "40", "--charger", "north=150:3", "--consumption-factor", "1.4")
 	chargers := []timetable.Charger{{ID: "north", Place: tt.Depots[0].Place, KW: 150, Count: new(3)}}
 	if *tt.VehicleTypes[0].Battery != (timetable.Battery{KWh: 200, ReserveKWh: 40, KWhPerKm: 1.3}) || !reflect.DeepEqual(tt.Chargers, chargers) || tt.Rules.ConsumptionFactor != 1.4 {
 		t.Errorf("types %+v, chargers %+v, rules %+v", tt.VehicleTypes, tt.Chargers, tt.Rules)

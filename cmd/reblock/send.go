@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"os"
 	"slices"
 	"strconv"
@@ -24,8 +23,12 @@ import (
 	"github.com/reblock/reblock/timetable"
 )
 
-// sendTimeout ends one try at a delivery.
-const sendTimeout = time.Minute
+const (
+	// sendTimeout ends one try at a delivery.
+	sendTimeout = time.Minute
+	// mostConflicts ends the race with others who keep editing the same timetable.
+	mostConflicts = 5
+)
 
 func sendCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -75,7 +78,8 @@ type sender struct {
 	path, id string
 	out      io.Writer
 	// sent is the timetable that last reached Kafka for certain.
-	sent   *timetable.Timetable
+	sent *timetable.Timetable
+	// warned holds the warnings of the last save, which the next does not repeat.
 	warned []string
 }
 
@@ -92,7 +96,8 @@ func (s *sender) send(ctx context.Context) (revision int64, err error) {
 	}
 	// Someone else's edit may come between our reading and our writing.
 	for tries := 1; ; tries++ {
-		if revision, err = s.update(ctx); statusOf(err) != http.StatusConflict || tries == 5 {
+		revision, err = s.update(ctx)
+		if statusOf(err) != http.StatusConflict || tries == mostConflicts {
 			return revision, err
 		}
 	}
@@ -115,7 +120,8 @@ func (s *sender) readEvent() (*timetable.Edit, error) {
 	if err != nil {
 		return nil, err
 	}
-	if edit.ID, edit.Timetable = cmp.Or(edit.ID, rand.Text()), cmp.Or(s.id, edit.Timetable); edit.Timetable == "" {
+	edit.ID, edit.Timetable = cmp.Or(edit.ID, rand.Text()), cmp.Or(s.id, edit.Timetable)
+	if edit.Timetable == "" {
 		return nil, errors.New(`the event has no "timetable": name one with --id`)
 	}
 	return edit, nil
@@ -148,10 +154,11 @@ func (s *sender) update(ctx context.Context) (revision int64, err error) {
 	}
 	// After a failure the edit may or may not have arrived, so the next is whole.
 	edit.BaseRevision, s.sent = base, nil
-	if revision, err = s.deliver(ctx, edit); err == nil {
-		s.sent = next
+	if revision, err = s.deliver(ctx, edit); err != nil {
+		return 0, err
 	}
-	return revision, err
+	s.sent = next
+	return revision, nil
 }
 
 func (s *sender) readTimetable(base *timetable.Timetable) (t *timetable.Timetable, warnings []string, err error) {
@@ -163,14 +170,13 @@ func (s *sender) readTimetable(base *timetable.Timetable) (t *timetable.Timetabl
 	return t, input.Warnings, err
 }
 
-func timetablePath(id string) string { return "/v1/timetables/" + url.PathEscape(id) }
-
 // fetch gives nil and revision 0 for a timetable that the daemon lacks.
 func (s *sender) fetch(ctx context.Context) (*timetable.Timetable, *int64, error) {
 	response, err := s.client.do(ctx, http.MethodGet, timetablePath(s.id), nil)
 	if statusOf(err) == http.StatusNotFound {
 		return nil, new(int64), nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, nil, undelivered(err)
 	}
 	defer response.Body.Close()
@@ -204,29 +210,11 @@ func (s *sender) deliver(ctx context.Context, edit *timetable.Edit) (revision in
 		return 0, err
 	}
 	var answer struct{ Revision int64 }
-	if err := s.ask(ctx, http.MethodPost, timetablePath(edit.Timetable)+"/edits", body, &answer); err != nil {
+	if err := s.client.ask(ctx, http.MethodPost, timetablePath(edit.Timetable)+"/edits", body, &answer); err != nil {
 		return 0, undelivered(err)
 	}
 	fmt.Fprintf(s.out, "%s: revision %d: %s\n", edit.Timetable, answer.Revision, changes)
 	return answer.Revision, nil
-}
-
-func (s *sender) ask(ctx context.Context, method, path string, body []byte, answer any) error {
-	response, err := s.client.do(ctx, method, path, body)
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
-	return json.NewDecoder(response.Body).Decode(answer)
-}
-
-// statusOf is the HTTP status of a refusal, and 0 for any other error.
-func statusOf(err error) int {
-	var refusal interface{ StatusCode() int }
-	if errors.As(err, &refusal) {
-		return refusal.StatusCode()
-	}
-	return 0
 }
 
 // errUndelivered marks a failure that a later try may not meet.

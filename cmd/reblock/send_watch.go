@@ -39,6 +39,7 @@ func (s *sender) watch(ctx context.Context) error {
 	stopReport := func() {}
 	defer reporting.Wait()
 
+	// seen and handled are stamps: of the last look, and of the last save that was sent or refused.
 	var seen, handled, failure string
 	var retry time.Time
 	for tick := time.Tick(pollEvery); ; {
@@ -50,20 +51,23 @@ func (s *sender) watch(ctx context.Context) error {
 		}
 		// A file that changed since the last look may be only half written.
 		before := seen
-		if seen = stamp(append(s.in.imports.tablePaths(), s.path)...); seen != before || seen == handled || time.Now().Before(retry) {
+		seen = stamp(append(s.in.imports.tablePaths(), s.path)...)
+		if seen != before || seen == handled || time.Now().Before(retry) {
 			continue
 		}
 		stopReport()
 		reporting.Wait()
 		revision, err := s.send(ctx)
 		if errors.Is(err, errUndelivered) {
-			if retry = time.Now().Add(retryEvery); err.Error() != failure && ctx.Err() == nil {
+			retry = time.Now().Add(retryEvery)
+			if err.Error() != failure && ctx.Err() == nil {
 				fmt.Fprintf(stderr, "%v; trying again\n", err)
 			}
 			failure = err.Error()
 			continue
 		}
-		if handled, failure = seen, ""; err != nil {
+		handled, failure = seen, ""
+		if err != nil {
 			fmt.Fprintf(stderr, "%v\nnothing is changed; waiting for the next save\n", err)
 		}
 		if revision > 0 && s.id != "" {
@@ -94,7 +98,7 @@ func stamp(paths ...string) string {
 func (s *sender) report(ctx context.Context, revision int64, stderr io.Writer) {
 	var schedule timetable.Schedule
 	path := fmt.Sprintf("%s/schedule?min_revision=%d&settled=true&timeout=10m", timetablePath(s.id), revision)
-	if err := s.ask(ctx, http.MethodGet, path, nil, &schedule); err != nil {
+	if err := s.client.ask(ctx, http.MethodGet, path, nil, &schedule); err != nil {
 		if ctx.Err() == nil {
 			fmt.Fprintf(stderr, "no schedule for revision %d: %v\n", revision, err)
 		}

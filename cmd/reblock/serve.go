@@ -70,7 +70,7 @@ Each flag has an environment variable. Traces are set up by the standard OTEL_* 
 func (s *serveFlags) run(ctx context.Context, stdout, stderr io.Writer) (err error) {
 	c := s.config
 	var level slog.Level
-	if level.UnmarshalText([]byte(s.level)) != nil {
+	if err := level.UnmarshalText([]byte(s.level)); err != nil {
 		return fmt.Errorf("--log-level is %q: use debug, info, warn or error", s.level)
 	}
 	memory, err := humanize.ParseBytes(s.memory)
@@ -86,7 +86,8 @@ func (s *serveFlags) run(ctx context.Context, stdout, stderr io.Writer) (err err
 		}
 		defer os.RemoveAll(c.Data)
 	}
-	c.Memory, c.Version, c.Log = int64(memory), buildVersion(), slog.New(slog.NewTextHandler(stderr, &slog.HandlerOptions{Level: level}))
+	c.Memory, c.Version = int64(memory), buildVersion()
+	c.Log = slog.New(slog.NewTextHandler(stderr, &slog.HandlerOptions{Level: level}))
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { c.Log.Warn("tracing", "error", err) }))
 	d, err := daemon.Start(ctx, c)
 	if err != nil {
@@ -105,7 +106,7 @@ func (s *serveFlags) run(ctx context.Context, stdout, stderr io.Writer) (err err
 // showDemo loads the example city, unless it is there already, and prints how to edit it.
 func showDemo(ctx context.Context, out io.Writer, client *clientFlags) error {
 	t := city.Example()
-	path := "/v1/timetables/" + t.ID
+	path := timetablePath(t.ID)
 	response, err := client.do(ctx, http.MethodHead, path, nil)
 	if err != nil {
 		body, _ := json.Marshal(t) // a timetable always encodes

@@ -19,22 +19,9 @@ func addSolverFlags(cmd *cobra.Command) *solver.Options {
 	f.BoolVar(&o.Exact, "exact", false, "go on to prove the optimum, by branch-and-price")
 	f.Var(choiceFlag[solver.Method]{&o.Method, "cascade", []solver.Method{solver.Blocks, solver.TwoPhase}}, "method",
 		"the `algorithm`: cascade, or the thesis's blocks or two-phase")
-	addNetworkFlag(cmd, &o.Network)
-	return o
-}
-
-func addNetworkFlag(cmd *cobra.Command, kind *solver.Network) {
-	cmd.Flags().Var(choiceFlag[solver.Network]{kind, "auto", []solver.Network{solver.Mixed, solver.Connection, solver.TimeSpace}}, "network",
+	f.Var(choiceFlag[solver.Network]{&o.Network, "auto", []solver.Network{solver.Mixed, solver.Connection, solver.TimeSpace}}, "network",
 		"the `graph`: auto, mixed, connection or time-space")
-}
-
-// loneShiftWarnings is for whoever writes --shifts 2 and means either way.
-func loneShiftWarnings(shifts []float64) []string {
-	if len(shifts) != 1 || shifts[0] == 0 {
-		return nil
-	}
-	most := max(shifts[0], -shifts[0])
-	return []string{fmt.Sprintf("--shifts %g moves every trip by %+g min: to allow that much either way, write --shifts=%g,0,%g", shifts[0], shifts[0], -most, most)}
+	return o
 }
 
 // choiceFlag takes one of some values, or the name of the zero value.
@@ -56,14 +43,16 @@ func (c choiceFlag[T]) String() string {
 func (c choiceFlag[T]) Set(text string) error {
 	names := []string{c.zero}
 	for _, other := range c.others {
-		if names = append(names, string(other)); text == string(other) {
+		names = append(names, string(other))
+		if text == string(other) {
 			*c.value = other
 			return nil
 		}
 	}
-	if *c.value = ""; text != c.zero {
+	if text != c.zero {
 		return fmt.Errorf("choose from %s", strings.Join(names, ", "))
 	}
+	*c.value = ""
 	return nil
 }
 
@@ -84,7 +73,8 @@ func (g *gapFlag) Set(text string) error {
 	if err != nil || !(gap >= 0 && gap <= 1) {
 		return errors.New("write a share from 0% to 100%, such as 0.05%")
 	}
-	if *g = gapFlag(gap); gap == 0 {
+	*g = gapFlag(gap)
+	if gap == 0 {
 		*g = -1 // to the solver, zero means its default
 	}
 	return nil

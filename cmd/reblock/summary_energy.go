@@ -4,14 +4,15 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/reblock/reblock/internal/phrase"
 	"github.com/reblock/reblock/solver"
 	"github.com/reblock/reblock/timetable"
 )
 
-// dieselShare of the time limit is the most that the comparison with diesel takes.
-const dieselShare = 4
+// The comparison with diesel takes at most one part in dieselParts of the time limit.
+const dieselParts = 4
 
 // solveOnDiesel solves the same timetable with no limit of range. It is nil if that fails,
 // as when a lock cannot do without its detours.
@@ -25,7 +26,7 @@ func solveOnDiesel(ctx context.Context, t *timetable.Timetable, o solver.Options
 		diesel.Locks[i].Charges = nil
 	}
 	if o.TimeLimit > 0 {
-		o.TimeLimit = max(1, o.TimeLimit/dieselShare)
+		o.TimeLimit = max(time.Nanosecond, o.TimeLimit/dieselParts)
 	}
 	o.Exact = false
 	s, err := solver.Solve(ctx, &diesel, o)

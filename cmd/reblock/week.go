@@ -76,7 +76,11 @@ func (e *exporter) runWeek(path string) error {
 	}
 	request := e.request()
 	request.Feed, request.FeedPath = feedAt(path)
-	return e.save(true, func(w io.Writer) error { return e.report(export.WriteDays(w, request, week.Exports(days))) })
+	return e.save(true, func(w io.Writer) error {
+		warnings, err := export.WriteDays(w, request, week.Exports(days))
+		e.warn(warnings)
+		return err
+	})
 }
 
 func (e *exporter) solveDay(ctx context.Context, request warmstart.Request) (*timetable.Schedule, error) {
