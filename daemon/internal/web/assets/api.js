@@ -4,7 +4,7 @@ import { store, update } from "./store.js";
 import { askToken, authorization } from "./token.js";
 
 // Refusal is the daemon's error body: code, problems, and revision if stale.
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(status, text) {
     let body = {};
     try {

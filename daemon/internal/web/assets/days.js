@@ -3,6 +3,7 @@
 import { sendFile } from "./api.js";
 import { problem } from "./dialog.js";
 import { button, el, fill, svg, table } from "./dom.js";
+import { saveAs, warningsIn } from "./download.js";
 import { clock, count, number } from "./format.js";
 
 const QUARTER = 15 * 60;
@@ -18,7 +19,7 @@ export function dayName(date) {
 export function allDays(file, query, open) {
   const node = el("div.stack", { id: "days", role: "status" });
   const start = button("Solve every day", solve, { id: "days-go", hidden: true });
-  const post = (parameters) => sendFile("POST", "v1/feeds/days", { ...parameters, timeout: "10m" }, file, () => {});
+  const post = (parameters) => sendFile("POST", "v1/feeds/days", { ...parameters, timeout: "10m" }, file);
 
   async function working(into, doing, failed, work) {
     fill(into, el("span", null, doing), el("progress"));
@@ -43,10 +44,8 @@ export function allDays(file, query, open) {
   function download(format, parameters, status) {
     return working(status, "Solving again, and writing the feed…", "The download failed.", async () => {
       const xhr = await post({ ...parameters, format });
-      const href = URL.createObjectURL(xhr.response);
-      el("a", { href, download: `${file.name.replace(/\.zip$/i, "")}-${format}.zip` }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-      const warnings = xhr.getResponseHeader("Reblock-Warning")?.split(", ").map(decodeURIComponent).join("\n");
+      saveAs(`${file.name.replace(/\.zip$/i, "")}-${format}.zip`, xhr.response);
+      const warnings = warningsIn(xhr.getResponseHeader("Reblock-Warning"));
       fill(status, warnings && el("p.note", null, warnings));
     });
   }

@@ -3,6 +3,7 @@
 import { call, pageOf, request, route } from "./api.js";
 import { ask, banner } from "./dialog.js";
 import { $, button, el, field, fill } from "./dom.js";
+import { saveAs, warningsIn } from "./download.js";
 import { count } from "./format.js";
 import { store, watch } from "./store.js";
 
@@ -87,10 +88,8 @@ function download(id, [name, note], path, query, ending) {
     banner("download", `Preparing the download: ${name}…`, { kind: "note" });
     try {
       const response = await request("GET", route(path), { query });
-      const href = URL.createObjectURL(await response.blob());
-      el("a", { href, download: store.id + ending }).click();
-      setTimeout(() => URL.revokeObjectURL(href), 60_000);
-      const warnings = response.headers.get("Reblock-Warning")?.split(", ").map(decodeURIComponent).join("\n");
+      saveAs(store.id + ending, await response.blob());
+      const warnings = warningsIn(response.headers.get("Reblock-Warning"));
       banner("download", warnings && `${name}: ${warnings}`, { kind: "note", dismiss: true });
     } catch (error) {
       banner("download", `The download failed. ${error.message}`, { dismiss: true });

@@ -20,7 +20,10 @@ export async function startList() {
 async function load() {
   try {
     const list = await call("GET", "v1/timetables");
-    if (drawn !== (drawn = JSON.stringify(list))) draw(list);
+    const text = JSON.stringify(list);
+    if (text === drawn) return;
+    drawn = text;
+    draw(list);
   } catch (error) {
     if (!store.online) return;
     drawn = "";

@@ -34,7 +34,7 @@ export function mapping(file, others) {
   async function read() {
     const turn = ++asked;
     try {
-      const { table: preview } = await upload("POST", "v1/feeds/rows", { ...others(), ...query() }, file, () => {});
+      const { table: preview } = await upload("POST", "v1/feeds/rows", { ...others(), ...query() }, file);
       if (turn !== asked) return;
       node.hidden = !preview;
       if (preview) draw(preview);

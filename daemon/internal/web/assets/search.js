@@ -7,10 +7,10 @@ import { placeName } from "./words.js";
 
 const MOST = 8;
 
-const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 function find(query) {
-  const wanted = plain(query.trim());
+  const wanted = folded(query.trim());
   if (!wanted) return [];
   const words = wanted.split(/\s+/);
   const blocks = shown().blocks.map(({ id, depot }) => ({ selection: { block: id }, id, title: `Block ${id}`, text: depotName(depot) }));
@@ -18,9 +18,9 @@ function find(query) {
     selection: { trip: id }, id, title: `Line ${line} · ${depart}–${arrive}`,
     text: `${placeName(from)} → ${placeName(to)}`,
   }));
-  const rank = ({ id }) => (plain(id) === wanted ? 0 : plain(id).includes(wanted) ? 1 : 2);
+  const rank = ({ id }) => (folded(id) === wanted ? 0 : folded(id).includes(wanted) ? 1 : 2);
   const matches = [...blocks, ...trips].filter(({ id, title, text }) => {
-    const all = plain(`${id} ${title} ${text}`);
+    const all = folded(`${id} ${title} ${text}`);
     return words.every((word) => all.includes(word));
   });
   const ranked = Object.groupBy(matches, rank);

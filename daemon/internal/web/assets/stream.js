@@ -6,12 +6,15 @@ import { update } from "./store.js";
 
 // The daemon sends a comment every 10 seconds.
 const SILENCE_MS = 25_000;
+// The pause between two tries to connect doubles from the one to the other.
+const FIRST_PAUSE_MS = 250;
+const LONGEST_PAUSE_MS = 4000;
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 // follow awaits opened with each connection, and heard(name, data) for each event.
 export async function follow(opened, heard) {
-  for (let pause = 250; ; pause = Math.min(2 * pause, 4000)) {
+  for (let pause = FIRST_PAUSE_MS; ; pause = Math.min(2 * pause, LONGEST_PAUSE_MS)) {
     // A browser keeps six connections to a host. Tabs in the background give
     // theirs up, or the seventh tab would never load.
     while (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
@@ -26,7 +29,7 @@ export async function follow(opened, heard) {
       alive();
       // The stream starts with the latest publication, so nothing that happens between the two is missed.
       const [response] = await Promise.all([request("GET", route("/events"), { query: { current: true }, signal: stop.signal }), opened(stop.signal)]);
-      pause = 250;
+      pause = FIRST_PAUSE_MS;
       for await (const { name, data } of events(response.body, alive)) await heard(name, data, stop.signal);
     } catch (error) {
       if (!stop.signal.aborted) console.info("event stream:", error.message);

@@ -6,6 +6,7 @@ import * as draft from "./draft.js";
 import { undo } from "./panel/history.js";
 import { select, store, update, watch } from "./store.js";
 import { focusView } from "./views.js";
+import { capital } from "./words.js";
 
 const ZOOM_STEP = 1.5;
 
@@ -27,8 +28,7 @@ function drawFilters() {
   for (const [name, values] of Object.entries(choices)) {
     // A filter on something that an edit removed stays listed, so that it can be lifted.
     if (filter[name] && !values.includes(filter[name])) values.push(filter[name]);
-    const noun = name[0].toUpperCase() + name.slice(1);
-    fill($(`#${name}`), option("", `All ${name}s`), values.map((value) => option(value, `${noun} ${value}`)));
+    fill($(`#${name}`), option("", `All ${name}s`), values.map((value) => option(value, `${capital(name)} ${value}`)));
   }
   for (const [name, value] of Object.entries(filter)) {
     $(`#${name}`).value = value;

@@ -17,7 +17,10 @@ export function curves(blocks) {
   for (const leg of blocks.flatMap(legsOf)) {
     if (leg.kind === "pull_out") add(out, leg.start, 1);
     if (leg.kind === "pull_in") add(out, leg.end, -1);
-    if (leg.kind === "trip") add(serving, leg.start, 1), add(serving, leg.end, -1);
+    if (leg.kind === "trip") {
+      add(serving, leg.start, 1);
+      add(serving, leg.end, -1);
+    }
   }
   const steps = (changes) => {
     let n = 0;

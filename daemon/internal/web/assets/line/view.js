@@ -67,7 +67,7 @@ async function readStops(line) {
 
 function mark() {
   const chosen = new Set(picked());
-  if (chosen.size === 1) [cursor] = [anchor] = chosen;
+  if (chosen.size === 1) cursor = anchor = [...chosen][0];
   for (const row of $("#trips").querySelectorAll("tbody tr")) {
     row.setAttribute("aria-selected", chosen.has(row.dataset.trip));
     row.querySelector("input").checked = chosen.has(row.dataset.trip);
