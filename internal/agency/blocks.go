@@ -56,7 +56,7 @@ func Schedule(t *timetable.Timetable) *timetable.Schedule {
 
 // roads gives driving times by the ids of places.
 type roads struct {
-	*timetable.Index
+	index  *timetable.Index
 	places map[string]int
 }
 
@@ -78,7 +78,7 @@ func newRoads(t *timetable.Timetable) *roads {
 
 // drive is 0 and false where the timetable knows no way.
 func (r *roads) drive(from, to string, at timetable.Time) (timetable.Minutes, bool) {
-	if d, ok := r.Deadhead(r.places[from], r.places[to]); ok {
+	if d, ok := r.index.Deadhead(r.places[from], r.places[to]); ok {
 		return d.At(at), true
 	}
 	return 0, false

@@ -40,18 +40,11 @@ func Keep(ctx context.Context, t *timetable.Timetable, solved *timetable.Schedul
 		return nil, errors.New("no trip has a block of the agency's")
 	}
 	published := r.schedule()
-	k := keeper{index: r.Index, schedule: solved, ours: newPlan(solved.Runs()), theirs: newPlan(served(published.Runs(), solved))}
+	k := keeper{index: r.index, schedule: solved, ours: newPlan(solved.Runs()), theirs: newPlan(served(published.Runs(), solved))}
 	for progress := true; progress; {
-		progress = false
-		for _, exchange := range k.ours.exchanges(k.theirs) {
-			progress = ctx.Err() == nil && k.undoExchange(exchange) || progress
-		}
-		// Exchanges that a limit on whole blocks ties together go back only as a group.
-		for _, g := range k.ours.groups(k.theirs) {
-			progress = ctx.Err() == nil && k.replace(g.ours, g.theirs) || progress
-		}
+		progress = k.takeBack(ctx)
 	}
-	s, err := r.Assemble(k.named(solved), solved.Unassigned)
+	s, err := r.index.Assemble(k.named(solved), solved.Unassigned)
 	if err != nil {
 		return nil, fmt.Errorf("the kept blocks failed their check, which is a fault in reblock: %w", err)
 	}
@@ -86,7 +79,28 @@ type keeper struct {
 	// schedule is that of ours, which is valid at all times.
 	schedule     *timetable.Schedule
 	ours, theirs *plan
-	issued       int
+	// issued is the number of the last new block id.
+	issued int
+}
+
+// takeBack tries each difference from the agency's blocks once, and reports whether any went back.
+func (k *keeper) takeBack(ctx context.Context) (progress bool) {
+	for _, exchange := range k.ours.exchanges(k.theirs) {
+		if ctx.Err() != nil {
+			return false
+		}
+		undone := k.undoExchange(exchange)
+		progress = progress || undone
+	}
+	// Exchanges that a limit on whole blocks ties together go back only as a group.
+	for _, g := range k.ours.groups(k.theirs) {
+		if ctx.Err() != nil {
+			return false
+		}
+		undone := k.replace(g.ours, g.theirs)
+		progress = progress || undone
+	}
+	return progress
 }
 
 // replace puts other runs in the place of some of ours, unless that loses a
@@ -94,17 +108,17 @@ type keeper struct {
 func (k *keeper) replace(old, runs []timetable.Run) bool {
 	had, vehicleCost, _ := k.price(old)
 	gets, _, valid := k.price(runs)
-	worth := worthAChange * vehicleCost
+	leastGain := worthAChange * vehicleCost
 	shifted := slices.ContainsFunc(old, func(run timetable.Run) bool {
 		return slices.ContainsFunc(run.Trips, func(v timetable.Visit) bool { return v.Shift != 0 })
 	})
 	// Only the whole schedule prices shifts, and it takes far longer.
-	if !valid || len(runs) > len(old) || !shifted && gets-had > worth {
+	if !valid || len(runs) > len(old) || !shifted && gets-had > leastGain {
 		return false
 	}
 	next := k.ours.replaced(old, runs)
 	s, err := k.index.Assemble(next, k.schedule.Unassigned)
-	if err != nil || s.Objective-k.schedule.Objective > worth {
+	if err != nil || s.Objective-k.schedule.Objective > leastGain {
 		return false
 	}
 	k.schedule, k.ours = s, newPlan(next)
@@ -163,7 +177,8 @@ func (k *keeper) cheapestRun(chain []string) (best timetable.Run, fault error) {
 			}
 			run.Depot, run.VehicleType = model.Depot, model.VehicleType
 			f, err := k.index.Price(run)
-			if fault = cmp.Or(fault, err); err == nil && f.Cost < least {
+			fault = cmp.Or(fault, err)
+			if err == nil && f.Cost < least {
 				best, least = run, f.Cost
 			}
 		}

@@ -13,7 +13,7 @@ import (
 const broken = 1e9
 
 func (r *roads) schedule() *timetable.Schedule {
-	t := r.Timetable()
+	t := r.index.Timetable()
 	ids, trips := Blocks(t)
 	s := &timetable.Schedule{Timetable: t.ID, Unassigned: []timetable.Unassigned{}}
 	depots := t.Depots
@@ -37,14 +37,14 @@ func (r *roads) schedule() *timetable.Schedule {
 }
 
 func (r *roads) cheapestType(trips []*timetable.Trip, depot string) (id string, least float64) {
-	types := r.Timetable().VehicleTypes
+	types := r.index.Timetable().VehicleTypes
 	if len(types) == 0 {
 		types = []timetable.VehicleType{{}}
 	}
 	least = math.Inf(1)
 	for _, v := range types {
-		cost := r.VehicleCost(v.ID)
-		if slices.ContainsFunc(trips, func(trip *timetable.Trip) bool { return !r.Accepts(trip, depot, v.ID) }) {
+		cost := r.index.VehicleCost(v.ID)
+		if slices.ContainsFunc(trips, func(trip *timetable.Trip) bool { return !r.index.Accepts(trip, depot, v.ID) }) {
 			cost += broken
 		}
 		if cost < least {
@@ -92,25 +92,25 @@ func (r *roads) priced(from, to string, at timetable.Time) (timetable.Time, floa
 	if !known {
 		return 0, broken
 	}
-	return timetable.Time(minutes.Seconds()), r.Timetable().Costs.DeadheadMinute * float64(minutes)
+	return timetable.Time(minutes.Seconds()), r.index.Timetable().Costs.DeadheadMinute * float64(minutes)
 }
 
 // parks reports whether a bus would go by way of its garage between two trips,
 // and what the way that it takes costs.
 func (r *roads) parks(a, b *timetable.Trip, garage string) (bool, float64) {
-	t := r.Timetable()
+	t := r.index.Timetable()
 	drive, direct := r.priced(a.To, b.From, a.Arrive)
 	direct += t.Costs.WaitMinute * float64(max(0, b.Depart.Sub(a.Arrive+drive)))
 	if a.Line != b.Line {
 		direct += t.Costs.LineChange
 	}
-	if b.Depart.Sub(a.Arrive) > t.Rules.MaxLayover || !r.MayInterline(a.Line, b.Line) || b.Depart < a.Arrive.Add(r.Layover(a))+drive {
+	if b.Depart.Sub(a.Arrive) > t.Rules.MaxLayover || !r.index.MayInterline(a.Line, b.Line) || b.Depart < a.Arrive.Add(r.index.Layover(a))+drive {
 		direct += broken
 	}
 	in, inCost := r.priced(a.To, garage, a.Arrive)
 	out, outCost := r.priced(garage, b.From, b.Depart)
 	parked, stay := inCost+outCost+t.Costs.DepotVisit, b.Depart.Sub(a.Arrive+in+out)
-	possible := parked < broken && stay >= max(r.Layover(a), t.Rules.MinDepotStay)
+	possible := parked < broken && stay >= max(r.index.Layover(a), t.Rules.MinDepotStay)
 	if possible && parked < direct && (stay >= ProperStay || direct >= broken) {
 		return true, parked
 	}

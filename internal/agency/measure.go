@@ -15,14 +15,15 @@ type Link struct {
 // Gap is the time from one trip to the next. It is negative where they overlap.
 func (l *Link) Gap() timetable.Minutes { return l.To.Depart.Sub(l.From.Arrive) }
 
-// Links lists those of a block.
+// Links lists a block's links in order.
 func Links(b *timetable.Block) (links []Link) {
 	var link Link
 	var pulledIn timetable.Time
 	for i := range b.Legs {
 		switch leg := &b.Legs[i]; leg.Kind {
 		case timetable.TripLeg:
-			if link.To = leg; link.From != nil {
+			link.To = leg
+			if link.From != nil {
 				links = append(links, link)
 			}
 			link = Link{From: leg}
@@ -67,7 +68,8 @@ func (r *roads) measure(s *timetable.Schedule, rest timetable.Minutes) Side {
 	var spans, outings [][2]timetable.Time
 	for i := range s.Blocks {
 		block := &s.Blocks[i]
-		spans, outings = append(spans, r.measureLegs(&side, block)), append(outings, outingsOf(block)...)
+		span := r.measureLegs(&side, block)
+		spans, outings = append(spans, span), append(outings, outingsOf(block)...)
 		side.LongestBlock, side.LongestStretch = max(side.LongestBlock, Length(block)), max(side.LongestStretch, Stretch(block, rest))
 		for _, link := range Links(block) {
 			if !link.Parks {
@@ -99,7 +101,7 @@ func outingsOf(b *timetable.Block) (outings [][2]timetable.Time) {
 	return outings
 }
 
-// measureLegs returns the block's first departure and last arrival in service.
+// measureLegs counts a block's legs, and returns its first departure and last arrival in service.
 func (r *roads) measureLegs(side *Side, b *timetable.Block) (span [2]timetable.Time) {
 	lines := map[string]bool{}
 	for _, leg := range b.Legs {
@@ -123,7 +125,7 @@ func (r *roads) measureLegs(side *Side, b *timetable.Block) (span [2]timetable.T
 
 // lineOf asks the timetable, since the legs of an earlier release do not say.
 func (r *roads) lineOf(leg *timetable.Leg) string {
-	if trip := r.Trip(leg.Trip); trip != nil {
+	if trip := r.index.Trip(leg.Trip); trip != nil {
 		return trip.Line
 	}
 	return leg.Line
@@ -131,7 +133,7 @@ func (r *roads) lineOf(leg *timetable.Leg) string {
 
 // measureLink counts a link, and adds its layover if it is one.
 func (r *roads) measureLink(side *Side, layovers []timetable.Minutes, link *Link) []timetable.Minutes {
-	before, after := r.Trip(link.From.Trip), r.Trip(link.To.Trip)
+	before, after := r.index.Trip(link.From.Trip), r.index.Trip(link.To.Trip)
 	if before == nil || after == nil {
 		return layovers
 	}
@@ -144,7 +146,7 @@ func (r *roads) measureLink(side *Side, layovers []timetable.Minutes, link *Link
 	case gap < 0:
 	case !link.Parks && link.Charged == 0 && (!known || drive > gap):
 		side.tooQuick++
-	case known && gap <= r.Timetable().Rules.MaxLayover:
+	case known && gap <= r.index.Timetable().Rules.MaxLayover:
 		return append(layovers, max(0, gap-drive))
 	}
 	return layovers

@@ -9,7 +9,7 @@ import (
 )
 
 func (c *Comparison) warn(r *roads, s *timetable.Schedule) {
-	t := r.Timetable()
+	t := r.index.Timetable()
 	add := func(format string, args ...any) { c.Warnings = append(c.Warnings, fmt.Sprintf(format, args...)) }
 	if clashes := Overlaps(t); len(clashes) > 0 {
 		add("Trips overlap in %d of the agency's blocks, so it needs more buses than its blocks show. The first is %s.", len(clashes), clashes[0])

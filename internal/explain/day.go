@@ -27,7 +27,8 @@ type served struct {
 	from, to, garage int
 	// depart and arrive are the final times.
 	depart, arrive, layover timetable.Time
-	before, after           int
+	// before and after are the positions of its neighbours in the block, or none.
+	before, after int
 }
 
 func newDay(x *timetable.Index, s *timetable.Schedule) *day {
@@ -58,7 +59,7 @@ func newDay(x *timetable.Index, s *timetable.Schedule) *day {
 }
 
 // span rounds a duration as the checker does.
-func span(m timetable.Minutes) timetable.Time { return timetable.Time(0).Add(m) }
+func span(m timetable.Minutes) timetable.Time { return timetable.Time(m.Seconds()) }
 
 // describe gives a trip's planned times, and the names of its places.
 func (d *day) describe(i int) Trip {

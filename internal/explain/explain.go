@@ -76,7 +76,7 @@ func Explain(ctx context.Context, r Request) (*Explanation, error) {
 		err = r.weighRules(ctx, e)
 	}
 	e.Complete = ctx.Err() == nil
-	if err != nil && e.Complete {
+	if err != nil && e.Complete { // otherwise the error is only that time ran out
 		return nil, err
 	}
 	return e, nil

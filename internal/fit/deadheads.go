@@ -41,9 +41,10 @@ func (f *fitter) deadheads() error {
 			delete(capped, road{d.From, d.To})
 		}
 	}
-	f.t.Deadheads = append(listed, slices.SortedFunc(maps.Values(capped), func(a, b timetable.Deadhead) int {
+	added := slices.SortedFunc(maps.Values(capped), func(a, b timetable.Deadhead) int {
 		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
-	})...)
+	})
+	f.t.Deadheads = append(listed, added...)
 	return f.t.Validate()
 }
 

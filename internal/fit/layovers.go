@@ -29,14 +29,13 @@ var unseen = timetable.Minutes(math.Inf(1))
 // tight turn thus does not make all turns tight.
 func (f *fitter) layovers(links []agency.Link) {
 	terminals, all := turnsOf(f.t, links)
-	general, most := quantile(all, shortShare, usualLayover), quantile(all, 0.5, usualLayover)
+	general, median := quantile(all, shortShare, usualLayover), quantile(all, 0.5, usualLayover)
 	list, exceptions := []timetable.Layover{{Minutes: general}}, 0
-	for _, at := range slices.SortedFunc(maps.Keys(terminals), func(a, b terminal) int {
-		return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.place, b.place))
-	}) {
+	byName := func(a, b terminal) int { return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.place, b.place)) }
+	for _, at := range slices.SortedFunc(maps.Keys(terminals), byName) {
 		turns := terminals[at]
 		// A long layover at a quiet terminal comes from its timetable, and is no rule.
-		rule := min(quantile(turns, shortShare, general), most)
+		rule := min(quantile(turns, shortShare, general), median)
 		if !slices.ContainsFunc(turns, func(t turn) bool { return t.minutes > 0 }) {
 			rule = 0
 		}

@@ -56,20 +56,19 @@ func Install(ctx context.Context, platform, dir string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	for _, file := range [][2]string{
-		{"share/doc/HIGHS/LICENSE.txt", "LICENSE.highs"},
-		{"bin/highs", "highs"},
-		{"lib/" + libraryName(goos), libraryName(goos)},
+	for _, file := range []struct {
+		inWheel, name string
+		mode          fs.FileMode
+	}{
+		{"share/doc/HIGHS/LICENSE.txt", "LICENSE.highs", 0o644},
+		{"bin/highs", "highs", 0o755},
+		{"lib/" + libraryName(goos), libraryName(goos), 0o644},
 	} {
-		data, err := fs.ReadFile(archive, "highsbox-"+Version+".data/purelib/highsbox/highs_dist/"+file[0])
+		data, err := fs.ReadFile(archive, "highsbox-"+Version+".data/purelib/highsbox/highs_dist/"+file.inWheel)
 		if err != nil {
 			return "", fmt.Errorf("unpack the HiGHS wheel: %w", err)
 		}
-		mode := fs.FileMode(0o644)
-		if file[1] == "highs" {
-			mode = 0o755
-		}
-		if err := replace(filepath.Join(dir, file[1]), data, mode); err != nil {
+		if err := replace(filepath.Join(dir, file.name), data, file.mode); err != nil {
 			return "", err
 		}
 	}

@@ -54,8 +54,9 @@ func Options(t *timetable.Timetable, s *timetable.Schedule, trip string, tail bo
 
 func newMove(x *timetable.Index, runs []timetable.Run, trip string, tail bool) *move {
 	shifts := x.Shifts(x.Trip(trip))
-	least := slices.MinFunc(shifts, func(a, b timetable.Minutes) int { return cmp.Compare(a*a, b*b) })
-	m := &move{index: x, tail: tail, trips: []timetable.Visit{{Trip: trip, Shift: least}}} // as an unassigned trip moves
+	least := slices.MinFunc(shifts, func(a, b timetable.Minutes) int { return cmp.Compare(max(a, -a), max(b, -b)) })
+	// A trip that is in no block moves alone, as near its planned time as it may.
+	m := &move{index: x, tail: tail, trips: []timetable.Visit{{Trip: trip, Shift: least}}}
 	for _, run := range runs {
 		first := slices.IndexFunc(run.Trips, func(v timetable.Visit) bool { return v.Trip == trip })
 		if first < 0 {

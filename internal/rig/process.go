@@ -18,6 +18,17 @@ import (
 	"time"
 )
 
+const (
+	// startTimeout leaves a JVM time to start on a busy machine.
+	startTimeout = 2 * time.Minute
+	pollEvery    = 20 * time.Millisecond
+	tailBytes    = 6000
+	// The ports lie below the range that outgoing connections draw from, so they
+	// stay free while their process is down.
+	firstPort, portCount = 20000, 12000
+	portsTried           = 1000
+)
+
 // Process is a program that runs in the background, with its output added to a log file.
 type Process struct {
 	cmd    *exec.Cmd
@@ -72,9 +83,9 @@ func (p *Process) Exited() error {
 	}
 }
 
-// await polls until the process is ready, has ended, or has had two minutes.
+// await polls until the process is ready, has ended, or has had startTimeout.
 func (p *Process) await(ctx context.Context, ready func(context.Context) error) error {
-	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
+	ctx, cancel := context.WithTimeout(ctx, startTimeout)
 	defer cancel()
 	for {
 		err := ready(ctx)
@@ -86,7 +97,7 @@ func (p *Process) await(ctx context.Context, ready func(context.Context) error) 
 			return p.Exited()
 		case <-ctx.Done():
 			return fmt.Errorf("%s is not ready: %w\n%s", filepath.Base(p.cmd.Path), err, Tail(p.log))
-		case <-time.After(20 * time.Millisecond):
+		case <-time.After(pollEvery):
 		}
 	}
 }
@@ -94,19 +105,17 @@ func (p *Process) await(ctx context.Context, ready func(context.Context) error) 
 // Tail returns the end of a log file.
 func Tail(log string) string {
 	data, _ := os.ReadFile(log)
-	return string(data[max(0, len(data)-6000):])
+	return string(data[max(0, len(data)-tailBytes):])
 }
 
 // handedOut keeps two processes that have yet to start off the same port.
 var handedOut sync.Map
 
-// FreePorts returns loopback ports that nothing listens on. They lie below the
-// range that outgoing connections draw from, so they stay free while their
-// process is down.
+// FreePorts returns loopback ports that nothing listens on.
 func FreePorts(n int) ([]string, error) {
 	var ports []string
-	for range 1000 {
-		port := strconv.Itoa(20000 + rand.IntN(12000))
+	for range portsTried {
+		port := strconv.Itoa(firstPort + rand.IntN(portCount))
 		if _, taken := handedOut.LoadOrStore(port, true); taken {
 			continue
 		}
@@ -115,7 +124,8 @@ func FreePorts(n int) ([]string, error) {
 			continue
 		}
 		defer held.Close()
-		if ports = append(ports, port); len(ports) == n {
+		ports = append(ports, port)
+		if len(ports) == n {
 			return ports, nil
 		}
 	}

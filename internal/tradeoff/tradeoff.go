@@ -32,6 +32,7 @@ func (p Point) Disturbance() float64 { return p.Objective - p.Cost }
 // Curve holds points by rising disturbance and falling cost.
 type Curve []Point
 
+// weights multiply the prices of shifts and headways, from where few trips move to where moving is free.
 var weights = []float64{100, 30, 10, 3, 1, 0.3, 0.1, 0.03, 0}
 
 // Trace solves the timetable at fixed times and under falling weights. It tells progress of each solve that has ended.
@@ -49,7 +50,7 @@ func Trace(ctx context.Context, t *timetable.Timetable, o solver.Options, progre
 	var curve Curve
 	trace := func(weight string, variant *timetable.Timetable) error {
 		s, err := solver.Solve(ctx, variant, o)
-		if err = cmp.Or(err, ctx.Err()); err != nil {
+		if err := cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
 		figures, err := x.Check(&timetable.Schedule{Blocks: s.Blocks, Unassigned: s.Unassigned})
@@ -75,20 +76,20 @@ func Trace(ctx context.Context, t *timetable.Timetable, o solver.Options, progre
 // pinned holds every trip that is not locked as near its planned time as it may be.
 func pinned(x *timetable.Index) *timetable.Timetable {
 	t := *x.Timetable()
-	moved := map[string]bool{}
+	exempt := map[string]bool{}
 	for _, lock := range t.Locks {
 		for _, visit := range lock.Trips {
-			moved[visit.Trip] = true
+			exempt[visit.Trip] = true
 		}
 	}
 	for _, c := range t.Connections { // they may need their shifts to hold at all
 		if c.Rule == timetable.Required {
-			moved[c.From], moved[c.To] = true, true
+			exempt[c.From], exempt[c.To] = true, true
 		}
 	}
 	t.Trips = slices.Clone(t.Trips)
 	for i := range t.Trips {
-		if trip := &t.Trips[i]; !moved[trip.ID] {
+		if trip := &t.Trips[i]; !exempt[trip.ID] {
 			nearest := slices.MinFunc(x.Shifts(trip), func(a, b timetable.Minutes) int { return cmp.Compare(max(a, -a), max(b, -b)) })
 			trip.Shifts = []timetable.Minutes{nearest}
 		}
@@ -117,12 +118,12 @@ func weighted(original *timetable.Timetable, weight float64) *timetable.Timetabl
 
 // frontier drops each point that another matches or beats on everything.
 func (c Curve) frontier() (kept Curve) {
-	worth := func(a, b Point) int {
+	byCost := func(a, b Point) int {
 		return cmp.Or(cmp.Compare(a.Unassigned, b.Unassigned), cmp.Compare(a.Cost, b.Cost))
 	}
-	slices.SortStableFunc(c, func(a, b Point) int { return cmp.Or(cmp.Compare(a.Disturbance(), b.Disturbance()), worth(a, b)) })
+	slices.SortStableFunc(c, func(a, b Point) int { return cmp.Or(cmp.Compare(a.Disturbance(), b.Disturbance()), byCost(a, b)) })
 	for _, p := range c {
-		if len(kept) == 0 || worth(p, kept[len(kept)-1]) < 0 {
+		if len(kept) == 0 || byCost(p, kept[len(kept)-1]) < 0 {
 			kept = append(kept, p)
 		}
 	}
@@ -133,12 +134,11 @@ func (c Curve) frontier() (kept Curve) {
 func (c Curve) Table() string {
 	var text strings.Builder
 	w := tabwriter.NewWriter(&text, 0, 0, 2, ' ', tabwriter.AlignRight)
-	rows := "weight\tvehicles\tcost\tdisturbance\tshifted trips\tshift min\theadway min\tunassigned\t\n"
+	fmt.Fprintln(w, "weight\tvehicles\tcost\tdisturbance\tshifted trips\tshift min\theadway min\tunassigned\t")
 	for _, p := range c {
-		rows += fmt.Sprintf("%s\t%d\t%.1f\t%.1f\t%d\t%s\t%s\t%d\t\n",
+		fmt.Fprintf(w, "%s\t%d\t%.1f\t%.1f\t%d\t%s\t%s\t%d\t\n",
 			p.Weight, p.Vehicles, p.Cost, p.Disturbance(), p.ShiftedTrips, p.ShiftMinutes, p.HeadwayMinutes, p.Unassigned)
 	}
-	_, _ = w.Write([]byte(rows)) // a strings.Builder takes everything
-	_ = w.Flush()
+	_ = w.Flush() // a strings.Builder takes everything
 	return text.String()
 }

@@ -31,7 +31,7 @@ func shiftedTrips(s *timetable.Schedule) (names []string) {
 	return names
 }
 
-// Trips names those that move, at each point that has fewer vehicles than the one before.
+// Trips names the trips that move, at each point that has fewer vehicles than the one before.
 func (c Curve) Trips() string {
 	var text strings.Builder
 	for k := 1; k < len(c); k++ {

@@ -31,7 +31,7 @@ func Exports(days []Day) (exports []export.Day) {
 func Warnings(days []Day, all bool) []string {
 	warnings, seen := []string{}, map[string]bool{}
 	for _, day := range days {
-		// The first gives the day's date and its trips, as its summary does.
+		// A day's first warning gives its date and its trips, as its summary does.
 		for _, warning := range day.Warnings[1:] {
 			kind := warning
 			if !all {
@@ -47,10 +47,10 @@ func Warnings(days []Day, all bool) []string {
 
 // kindOf is a warning's first words, without its numbers and its plurals.
 func kindOf(warning string) string {
-	const telling = 7
+	const wordsOfAKind = 7
 	head, _, _ := strings.Cut(warning, "\n")
 	words := strings.FieldsFunc(strings.ReplaceAll(head, "s ", " "), func(c rune) bool { return !unicode.IsLetter(c) })
-	return strings.Join(words[:min(len(words), telling)], " ")
+	return strings.Join(words[:min(len(words), wordsOfAKind)], " ")
 }
 
 // Summary is a distinct day of a feed.
