@@ -142,35 +142,52 @@ func (r *Request) writeFeed(w io.Writer, days []blockfeed.Day) (warnings []strin
 	if r.Cases < 0 {
 		e.MostNamed = math.MaxInt
 	}
-	var files gtfs.Files
-	switch {
-	case r.FeedPath != "":
-		var file *os.File
+	if r.FeedPath == "" && len(r.Feed) == 0 {
+		return e.Write(w)
+	}
+	var file *os.File
+	if r.FeedPath != "" {
 		if file, err = os.Open(r.FeedPath); err != nil {
 			return nil, err
 		}
 		defer file.Close()
-		if files, err = gtfs.OnDisk(file); files == nil && err == nil {
-			files, err = unzipped(unpack.ReadAll(file, 0))
-		}
-	case len(r.Feed) > 0:
-		files, err = unzipped(r.Feed, nil)
-	default:
-		return e.Write(w)
 	}
-	if err == nil {
-		e.Feed, err = gtfs.Find(files, r.Folder, r.Encoding)
-	}
-	if err != nil {
+	if e.Feed, err = r.originalFeed(file); err != nil {
 		return nil, fmt.Errorf("the original feed: %w", err)
 	}
 	return e.Write(w)
 }
 
-func unzipped(data []byte, err error) (gtfs.Files, error) {
-	if err == nil {
-		data, err = unpack.Gunzip(data)
+// originalFeed reads from file, which must stay open, or from r.Feed if that is nil.
+func (r *Request) originalFeed(file *os.File) (*gtfs.Feed, error) {
+	var files gtfs.Files
+	var err error
+	if file != nil {
+		files, err = filesOnDisk(file)
+	} else {
+		files, err = unzipped(r.Feed)
 	}
+	if err != nil {
+		return nil, err
+	}
+	return gtfs.Find(files, r.Folder, r.Encoding)
+}
+
+// filesOnDisk reads a zip or a folder in place, and anything else into memory.
+func filesOnDisk(file *os.File) (gtfs.Files, error) {
+	files, err := gtfs.OnDisk(file)
+	if files != nil || err != nil {
+		return files, err
+	}
+	data, err := unpack.ReadAll(file, 0)
+	if err != nil {
+		return nil, err
+	}
+	return unzipped(data)
+}
+
+func unzipped(data []byte) (gtfs.Files, error) {
+	data, err := unpack.Gunzip(data)
 	if err != nil {
 		return nil, err
 	}

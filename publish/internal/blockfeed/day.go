@@ -119,7 +119,9 @@ func (d *serviceDay) enter() error {
 func (p *plan) enter(v *version, in period) *version {
 	known := p.versions[v.course]
 	if known == nil {
-		known, p.versions[v.course], p.scheduled = v, v, append(p.scheduled, v)
+		known = v
+		p.versions[v.course] = v
+		p.scheduled = append(p.scheduled, v)
 		if v.source != nil {
 			p.becomes[v.source] = append(p.becomes[v.source], v)
 		}

@@ -49,7 +49,8 @@ func (p *plan) write(z *zip.Writer, e edit, supplement bool) error {
 	f := &file{out: bufio.NewWriterSize(w, 1<<16), supplement: supplement}
 	if e.rows != nil || !supplement {
 		err = p.feed.Read(e.name, nil, func(r *gtfs.Rows) error {
-			if f.start(r.Cells, e); e.rows != nil {
+			f.start(r.Cells, e)
+			if e.rows != nil {
 				e.rows(f, r)
 			}
 			for r.Next() {
@@ -111,11 +112,14 @@ func saved(r *gtfs.Rows) []string { return r.Cells[:min(len(r.Cells), len(r.Head
 
 // keep passes on a row that does not change.
 func (f *file) keep(r *gtfs.Rows) {
-	if cells := saved(r); !f.supplement && len(cells) == len(f.header) {
-		f.write(cells)
-	} else if !f.supplement {
-		f.write(f.with(cells, nil))
+	if f.supplement {
+		return
 	}
+	cells := saved(r)
+	if len(cells) != len(f.header) {
+		cells = f.with(cells, nil)
+	}
+	f.write(cells)
 }
 
 // drop leaves out a row, which a supplement has to say by the row's key.

@@ -19,8 +19,8 @@ type matches struct {
 	places map[string]*timetable.Place
 }
 
-// match also marks for replacement every trip of the date that the timetable
-// answers for: those of its routes.
+// match finds each trip's source in the feed. It also marks for replacement every
+// trip of the date that the timetable answers for: those of its routes.
 func (d *serviceDay) match() error {
 	p, t := d.plan, d.index.Timetable()
 	m := &matches{
@@ -38,7 +38,8 @@ func (d *serviceDay) match() error {
 			continue
 		}
 		for _, run := range source.Departures() {
-			if copied.match(m, run.ID, source) {
+			if len(copied[run.ID]) > 0 {
+				m.addCopies(copied[run.ID], source)
 				covered[source.Route] = true
 			}
 			if trip := d.index.Trip(run.ID); trip != nil {
@@ -80,6 +81,27 @@ func (m *matches) add(trip *timetable.Trip, source *gtfs.Trip) {
 		}
 		m.votes[stop][place]++
 	}
+}
+
+// addCopies gives the copies of a feed's trip that trip as their source. A copy
+// that the feed has by its own id keeps its own.
+func (m *matches) addCopies(copies []*timetable.Trip, source *gtfs.Trip) {
+	for _, trip := range copies {
+		if m.sources[trip.ID] == nil {
+			m.add(trip, source)
+		}
+	}
+}
+
+// copiesIn lists the trips that a scheduler has copied, by the id of their original.
+func copiesIn(t *timetable.Timetable) map[string][]*timetable.Trip {
+	copies := map[string][]*timetable.Trip{}
+	for i := range t.Trips {
+		if trip := &t.Trips[i]; trip.CopyOf != "" {
+			copies[trip.CopyOf] = append(copies[trip.CopyOf], trip)
+		}
+	}
+	return copies
 }
 
 // isAt reports whether a stop is part of a place. A timetable does not keep the

@@ -38,10 +38,10 @@ func (p *plan) charger(place *timetable.Place) string {
 // garage never marks a stop that passengers use as a garage.
 func (p *plan) garage(place *timetable.Place) string {
 	wish := place.ID
-	if _, isStop := p.issued[[2]string{"stops", wish}]; p.feed.Stops[wish] != nil || isStop && !p.taken[[2]string{"garages", wish}] {
+	if _, isStop := p.issued[fileID{"stops", wish}]; p.feed.Stops[wish] != nil || isStop && !p.taken[fileID{"garages", wish}] {
 		wish += "-garage"
 	}
-	p.taken[[2]string{"garages", wish}] = true
+	p.taken[fileID{"garages", wish}] = true
 	return p.newStop(&p.garages, wish, place)
 }
 

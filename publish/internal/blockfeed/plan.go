@@ -41,14 +41,17 @@ type plan struct {
 	// New rows:
 	stops, garages, chargers, routes []record
 
-	// issued holds the ids given out, by file and by what they were asked for.
-	issued   map[[2]string]string
-	taken    map[[2]string]bool
+	// issued holds the ids given out, by what they were asked for, and taken the same by themselves.
+	issued   map[fileID]string
+	taken    map[fileID]bool
 	findings findings
 	warnings []string
 	// mostNamed is how many trips or blocks one warning names.
 	mostNamed int
 }
+
+// fileID is an id among those of one file.
+type fileID struct{ file, id string }
 
 // record is a new row, by the names of its columns.
 type record map[string]string
@@ -68,7 +71,7 @@ func newPlan(e Export) (*plan, error) {
 	p := &plan{
 		feed: n, tods: e.TODS, mostNamed: e.MostNamed, calendar: newCalendar(n),
 		becomes: map[*gtfs.Trip][]*version{}, replaced: map[*gtfs.Trip][]period{}, versions: map[course]*version{}, follows: map[[2]*version]int{},
-		foreignBlocks: map[string]bool{}, issued: map[[2]string]string{}, taken: map[[2]string]bool{},
+		foreignBlocks: map[string]bool{}, issued: map[fileID]string{}, taken: map[fileID]bool{},
 	}
 	for _, day := range e.Days {
 		d, err := p.newDay(day)
@@ -96,14 +99,14 @@ func newPlan(e Export) (*plan, error) {
 // newID returns an id near wish that a file does not have, and the same one
 // each time.
 func (p *plan) newID(file, wish string, exists func(id string) bool) (id string, isNew bool) {
-	if id, ok := p.issued[[2]string{file, wish}]; ok {
+	if id, ok := p.issued[fileID{file, wish}]; ok {
 		return id, false
 	}
 	id = wish
-	for n := 2; exists(id) || p.taken[[2]string{file, id}]; n++ {
+	for n := 2; exists(id) || p.taken[fileID{file, id}]; n++ {
 		id = wish + "~" + strconv.Itoa(n)
 	}
-	p.issued[[2]string{file, wish}], p.taken[[2]string{file, id}] = id, true
+	p.issued[fileID{file, wish}], p.taken[fileID{file, id}] = id, true
 	return id, true
 }
 

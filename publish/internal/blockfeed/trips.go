@@ -15,7 +15,8 @@ func (v *version) row() record {
 	if !v.scheduled {
 		return row
 	}
-	if row["route_id"] = v.route; v.direction == "0" || v.direction == "1" {
+	row["route_id"] = v.route
+	if v.direction == "0" || v.direction == "1" {
 		row["direction_id"] = v.direction
 	}
 	if v.kind != "" {
@@ -36,7 +37,8 @@ func keepsID(t *gtfs.Trip, versions []*version) bool {
 func (p *plan) tripsEdit(scheduled []*version) edit {
 	e := edit{name: "trips.txt", columns: []string{"route_id", "service_id", "trip_id", "block_id"}}
 	e.rows = func(f *file, r *gtfs.Rows) {
-		for id := r.Column("trip_id"); r.Next(); {
+		id := r.Column("trip_id")
+		for r.Next() {
 			t := p.feed.Trip(r.Cell(id))
 			versions, replaced := p.becomes[t]
 			if !replaced {

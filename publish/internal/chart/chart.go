@@ -29,7 +29,13 @@ const (
 	barHeight = 14
 	// axisEvery repeats the hours, so that each printed page has them.
 	axisEvery = 30
+	legendY   = 72
+	// letterWidth is that of a trip's label, and thinnestBar keeps a short leg in sight.
+	letterWidth = 5.6
+	thinnestBar = 0.6
 )
+
+const hour = 3600
 
 // palette is light enough for black labels.
 var palette = []string{"#9ecae1", "#fdbe85", "#a1d99b", "#f4a6b7", "#c5b8e0", "#ffe680", "#8fd9d0", "#d9b99b", "#d4e68a", "#e7b3e0", "#b3c2f2", "#cccccc"}
@@ -91,10 +97,10 @@ func newChart(x *timetable.Index, s *timetable.Schedule) *chart {
 		times = append(times, b.Legs[0].Depart, b.Legs[len(b.Legs)-1].Arrive)
 	}
 	if len(times) > 0 {
-		c.first = 3600 * timetable.Time(math.Floor(float64(slices.Min(times))/3600))
-		c.last = 3600 * timetable.Time(math.Ceil(float64(slices.Max(times))/3600))
+		c.first = hour * timetable.Time(math.Floor(float64(slices.Min(times))/hour))
+		c.last = hour * timetable.Time(math.Ceil(float64(slices.Max(times))/hour))
 	}
-	c.last = max(c.last, c.first+3600)
+	c.last = max(c.last, c.first+hour)
 	return c
 }
 
@@ -117,7 +123,7 @@ func (c *chart) bar(class, fill string, from, to, y float64, title string) {
 		height, fill = barHeight, ` fill="`+fill+`"`
 	}
 	fmt.Fprintf(&c.body, `<rect class="%s" x="%.1f" y="%.1f" width="%.1f" height="%g"%s><title>%s</title></rect>`+"\n",
-		class, from, y-height/2, max(to-from, 0.6), height, fill, escape(title))
+		class, from, y-height/2, max(to-from, thinnestBar), height, fill, escape(title))
 }
 
 func (c *chart) heading(s *timetable.Schedule) {
@@ -130,17 +136,17 @@ func (c *chart) heading(s *timetable.Schedule) {
 		phrase.Count(len(s.Blocks), "vehicle"), phrase.Count(len(c.index.Timetable().Trips)-len(s.Unassigned), "trip"),
 		s.DeadheadMinutes, s.WaitMinutes, phrase.Count(s.ShiftedTrips, "trip")))
 	x := float64(margin)
-	for _, entry := range [][3]string{
+	for _, entry := range []struct{ class, fill, text string }{
 		{"trip", palette[0], "trip, with its line"}, {"trip shifted", palette[0], "shifted trip, with its minutes"},
 		{timetable.DeadheadLeg, "", "deadhead"}, {timetable.PullOut, "", "to or from the depot"}, {"wait", "", "waiting"}, {"parked", "", "parked at the depot"},
 	} {
-		if class := entry[0]; class == "wait" || class == "parked" {
-			c.line(class, x, 72, x+24, 72)
+		if entry.class == "wait" || entry.class == "parked" {
+			c.line(entry.class, x, legendY, x+24, legendY)
 		} else {
-			c.bar(class, entry[1], x, x+24, 72, entry[2])
+			c.bar(entry.class, entry.fill, x, x+24, legendY, entry.text)
 		}
-		c.text("s", x+30, 76, entry[2])
-		x += legendWidth(entry[2])
+		c.text("s", x+30, legendY+4, entry.text)
+		x += legendWidth(entry.text)
 	}
 	if slices.ContainsFunc(s.Blocks, c.isElectric) {
 		c.electricLegend(x)
@@ -175,7 +181,7 @@ func (c *chart) group(title string, blocks []timetable.Block) {
 // axis writes the hours, and draws their lines down over a height.
 func (c *chart) axis(height float64) {
 	const mostLabels = 32
-	step := 3600 * (1 + (c.last-c.first)/3600/mostLabels)
+	step := hour * (1 + (c.last-c.first)/hour/mostLabels)
 	for t := c.first; t <= c.last; t += step {
 		c.text("t", c.x(t), c.y+14, t.String())
 		c.line("g", c.x(t), c.y+18, c.x(t), c.y+rowHeight+height)
@@ -224,8 +230,9 @@ func (c *chart) block(b *timetable.Block, y float64) {
 			class, labels, way = "trip shifted", []string{line + " " + shift, shift}, way+", moved "+shift+" min"
 		}
 		c.bar(class, c.colours[line], from, to, y, strings.TrimSuffix(fmt.Sprintf("Trip %s, line %s: %s. %s", leg.Trip, line, way, leg.Reason), " "))
-		if fits := slices.IndexFunc(labels, func(l string) bool { return 5.6*float64(utf8.RuneCountInString(l)) <= to-from }); fits >= 0 {
-			c.text("l", (from+to)/2, y+3, labels[fits])
+		fits := func(label string) bool { return letterWidth*float64(utf8.RuneCountInString(label)) <= to-from }
+		if first := slices.IndexFunc(labels, fits); first >= 0 {
+			c.text("l", (from+to)/2, y+3, labels[first])
 		}
 	}
 }

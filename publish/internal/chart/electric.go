@@ -24,7 +24,7 @@ func (c *chart) isElectric(b timetable.Block) bool {
 }
 
 func (c *chart) electricLegend(x float64) {
-	const y, charge, battery = 72, "charge", "battery, and its reserve"
+	const y, charge, battery = legendY, "charge", "battery, and its reserve"
 	c.bar(timetable.ChargeLeg, chargeFill, x, x+24, y, charge)
 	c.text("s", x+30, y+4, charge)
 	x += legendWidth(charge)
