@@ -66,7 +66,7 @@ type row struct {
 	Reliefs                 []string
 }
 
-// Write writes the sheets of a checked schedule.
+// Write writes the sheets of a checked schedule, whose legs state their lengths and battery levels.
 func Write(w io.Writer, x *timetable.Index, s *timetable.Schedule) error {
 	t := x.Timetable()
 	d := document{Timetable: t.ID, Revision: s.Revision, Style: template.CSS(style)}

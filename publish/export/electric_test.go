@@ -13,6 +13,7 @@ import (
 )
 
 // electricDay is a bus that makes a detour to a charger between its trips, and passes a relief point.
+// Its legs state no lengths or battery levels, as those of another program need not.
 func electricDay(t *testing.T, format export.Format) (out, original []byte) {
 	t.Helper()
 	data := feedOfTrips(map[string]string{"stop_times.txt": "out,06:10:00,06:10:00,M,2\n"}, "out daily A 06:00 B 06:30", "back daily B 07:30 A 08:00")
@@ -37,6 +38,10 @@ func electricDay(t *testing.T, format export.Format) (out, original []byte) {
 	s, err := x.Assemble([]timetable.Run{{ID: "B1", Depot: "G", VehicleType: "e", Trips: []timetable.Visit{{Trip: "out"}, {Trip: "back"}}, Charges: []timetable.Charge{charge}}}, nil)
 	if err != nil {
 		t.Fatal(err)
+	}
+	for i := range s.Blocks[0].Legs {
+		leg := &s.Blocks[0].Legs[i]
+		leg.Km, leg.BatteryKWh = 0, nil
 	}
 	out, _ = write(t, export.Request{Format: format, Timetable: tt, Schedule: s, Feed: data})
 	return out, data
@@ -83,6 +88,11 @@ func TestTODSOfAnElectricBlock(t *testing.T) {
 	if !slices.Equal(reliefs, want) {
 		t.Errorf("got %q", reliefs)
 	}
+}
+
+func TestSheetOfAnElectricBlock(t *testing.T) {
+	out, _ := electricDay(t, export.Sheets)
+	wantText(t, string(out), "2 trips · 12 km", "<td>90%</td>", "<td>30%</td>")
 }
 
 func TestSVGOfAnElectricBlock(t *testing.T) {

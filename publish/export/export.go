@@ -18,6 +18,7 @@ import (
 	"github.com/reblock/reblock/internal/unpack"
 	"github.com/reblock/reblock/publish/internal/blockfeed"
 	"github.com/reblock/reblock/publish/internal/chart"
+	"github.com/reblock/reblock/publish/internal/legs"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -81,7 +82,7 @@ func Write(w io.Writer, r Request) (warnings []string, err error) {
 	case SVG:
 		return nil, chart.Write(w, day.Index, day.Schedule)
 	case Sheets:
-		return nil, sheets.Write(w, day.Index, day.Schedule)
+		return nil, sheets.Write(w, day.Index, measured(day.Index, day.Schedule))
 	case GTFS, TODS:
 		day.Date = r.Date
 		if source := r.Timetable.Source; source != nil {
@@ -135,6 +136,16 @@ func checked(t *timetable.Timetable, schedule *timetable.Schedule) (day blockfee
 	}
 	s.Timetable = t.ID
 	return blockfeed.Day{Index: x, Schedule: &s}, nil
+}
+
+// measured is a copy of a schedule whose legs all state their length and what they leave in the battery.
+func measured(x *timetable.Index, s *timetable.Schedule) *timetable.Schedule {
+	copied, meter := *s, legs.NewMeter(x)
+	copied.Blocks = slices.Clone(s.Blocks)
+	for i := range copied.Blocks {
+		copied.Blocks[i].Legs = meter.Measured(&s.Blocks[i])
+	}
+	return &copied
 }
 
 func (r *Request) writeFeed(w io.Writer, days []blockfeed.Day) (warnings []string, err error) {
