@@ -74,7 +74,7 @@ func solveForVariants(cmd *cobra.Command, t *timetable.Timetable, o solver.Optio
 	if err != nil {
 		return nil, nil, err
 	}
-	printNotes(cmd.ErrOrStderr(), s)
+	printNotes(cmd.ErrOrStderr(), s, "")
 	return s, func(ctx context.Context, variant *timetable.Timetable) (*timetable.Schedule, error) {
 		return session.Clone().Resolve(ctx, variant, s.Runs(), solver.Follow, o)
 	}, nil

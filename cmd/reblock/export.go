@@ -123,9 +123,7 @@ func (e *exporter) schedule(input *feed.Input, paths []string) (*timetable.Sched
 		if err != nil {
 			return nil, err
 		}
-		for _, note := range s.Notes {
-			fmt.Fprintln(e.cmd.ErrOrStderr(), "note:", note)
-		}
+		printNotes(e.cmd.ErrOrStderr(), s, "")
 		return s, e.cmd.Context().Err()
 	}
 	s, err := loadSchedule(paths[0])

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"reflect"
 	"strings"
 	"testing"
@@ -35,6 +36,19 @@ func TestElectricFlags(t *testing.T) {
 		_, err := tryCommand(t.Context(), append([]string{"import", harbour}, strings.Fields(flags)...)...)
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s gives %v, want %q", flags, err, want)
+		}
+	}
+}
+
+func TestEnergyWarningsArePrinted(t *testing.T) {
+	for command, want := range map[string]string{"solve": "\nwarning: ", "export --format=csv": "\nwarning: ", "week": "\nwarning on 20"} {
+		var stderr strings.Builder
+		root := rootCommand()
+		root.SetArgs(append(strings.Fields(command), harbour, "--battery=0.1"))
+		root.SetOut(io.Discard)
+		root.SetErr(&stderr)
+		if err := root.ExecuteContext(t.Context()); err != nil || !strings.Contains(stderr.String(), want) {
+			t.Errorf("%s gives %v, and no warning of trips beyond the range in:\n%s", command, err, &stderr)
 		}
 	}
 }

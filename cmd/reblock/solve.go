@@ -59,7 +59,7 @@ effort has stopped paying, or at --time-limit. Ctrl-C prints the best so far.`,
 		if err != nil {
 			return inFile(args[0], err)
 		}
-		printNotes(cmd.ErrOrStderr(), s)
+		printNotes(cmd.ErrOrStderr(), s, "")
 		if asJSON {
 			return json.NewEncoder(cmd.OutOrStdout()).Encode(s)
 		}
@@ -75,13 +75,14 @@ func unfitted(t *timetable.Timetable) bool {
 	return t.Source != nil && !limited && t.Rules.MaxBlockMinutes == 0 && t.Rules.Rest == nil
 }
 
-func printNotes(w io.Writer, s *timetable.Schedule) {
+// printNotes prints what a solve has to say. Among several days, when names this one, as in " on 20270105".
+func printNotes(w io.Writer, s *timetable.Schedule, when string) {
 	for _, note := range s.Notes {
-		fmt.Fprintln(w, "note:", note)
+		fmt.Fprintf(w, "note%s: %s\n", when, note)
 	}
 	if s.Energy != nil {
 		for _, warning := range s.Energy.Warnings {
-			fmt.Fprintln(w, "warning:", warning)
+			fmt.Fprintf(w, "warning%s: %s\n", when, warning)
 		}
 	}
 }

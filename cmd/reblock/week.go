@@ -91,9 +91,7 @@ func (e *exporter) solveDay(ctx context.Context, request warmstart.Request) (*ti
 	if err != nil {
 		return nil, err
 	}
-	for _, note := range s.Notes {
-		fmt.Fprintf(stderr, "note on %s: %s\n", date, note)
-	}
+	printNotes(stderr, s, " on "+date)
 	return s, nil
 }
 
