@@ -29,7 +29,8 @@ func SolveMatrix(ctx context.Context, m *timetable.Matrix, o Options) (*timetabl
 	if err != nil {
 		return nil, err
 	}
-	if r.net, err = network.FromMatrix(m); err != nil {
+	r.net, err = network.FromMatrix(m)
+	if err != nil {
 		return nil, err
 	}
 	r.assemble = func(runs []timetable.Run, unassigned []timetable.Unassigned) (*timetable.Schedule, error) {

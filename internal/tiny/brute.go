@@ -28,7 +28,8 @@ func Solve(t *timetable.Timetable) Best {
 	b := newBrute(t)
 	b.search(greedy)
 	best := b.best
-	if best.Lower = best.Objective; len(t.Chargers) == 0 {
+	best.Lower = best.Objective
+	if len(t.Chargers) == 0 {
 		return best
 	}
 	bound := newBrute(t)
@@ -275,7 +276,8 @@ func (b *brute) record(unserved int) {
 	}
 	runs := make([]timetable.Run, len(b.chosen))
 	for i := range runs {
-		if runs[i] = b.chosen[i].run; runs[i].ID == "" {
+		runs[i] = b.chosen[i].run
+		if runs[i].ID == "" {
 			runs[i].ID = fmt.Sprint("brute", i)
 		}
 	}

@@ -211,7 +211,8 @@ func (b *brute) serve(f *fleet, v *bus, c *call) bool {
 	if v.relieved {
 		v.lastRelief = c.depart
 	}
-	if v.relieved = isRelief(c.trip.To); v.relieved {
+	v.relieved = isRelief(c.trip.To)
+	if v.relieved {
 		reliefs = append(reliefs, c.arrive)
 	}
 	slices.Sort(reliefs)

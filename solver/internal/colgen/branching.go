@@ -45,7 +45,8 @@ func (s *tree) fraction() *fraction {
 		if i != none && j != none && flow < 1-whole {
 			at, seen := pairAt[[2]int32{i, j}]
 			if !seen {
-				at, pairAt[[2]int32{i, j}], f.pairs = len(f.pairs), len(f.pairs), append(f.pairs, pairFlow{from: i, to: j})
+				at = len(f.pairs)
+				pairAt[[2]int32{i, j}], f.pairs = at, append(f.pairs, pairFlow{from: i, to: j})
 			}
 			f.pairs[at].flow += flow
 		}
@@ -152,7 +153,8 @@ func (s *tree) keepingShares(f *fraction, then choice) choice {
 
 func (s *tree) byCount(k int, vehicles float64) []choice {
 	set := func(c count) {
-		if s.counts[k] = c; c.row == none {
+		s.counts[k] = c
+		if c.row == none {
 			s.lp.SetBounds(s.columnOf[k][k], c.low, c.high)
 		} else {
 			s.lp.SetRow(c.row, c.low, c.high)

@@ -161,9 +161,11 @@ func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float
 	}
 	for {
 		s.lp.Set("objective_bound", strconv.FormatFloat(cutoff, 'g', -1, 64))
-		if err := s.lp.Solve(); errors.Is(err, highs.ErrInfeasible) {
+		err := s.lp.Solve()
+		if errors.Is(err, highs.ErrInfeasible) {
 			return math.Inf(1), nil // only the counts can clash, since any trip may go unserved
-		} else if err != nil {
+		}
+		if err != nil {
 			return 0, err
 		}
 		s.stats.Rounds++
@@ -173,7 +175,8 @@ func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float
 			return bound, err
 		}
 		before := len(s.columns)
-		if s.addPaths(); s.adjacency.Cyclic {
+		s.addPaths()
+		if s.adjacency.Cyclic {
 			s.addArcs()
 		}
 		if len(s.columns) == before && s.lp.CutOff {

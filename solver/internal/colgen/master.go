@@ -203,7 +203,8 @@ func (m *master) solution() (*network.Plan, cost) {
 		m.used(func(c column, a *network.Arc, amount float64) {
 			if c.layer == layer {
 				flow[c.arc] = int32(math.Round(amount))
-				if price += cost(flow[c.arc]) * a.Cost; g.Serves(a) != none {
+				price += cost(flow[c.arc]) * a.Cost
+				if g.Serves(a) != none {
 					price -= cost(flow[c.arc]) * g.Unserved
 				}
 			}

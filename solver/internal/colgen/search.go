@@ -18,7 +18,8 @@ func (s *tree) search(ctx context.Context) error {
 	}
 	s.eliminate(root)
 	basis, retries := s.lp.Basis(), tuning.DiveRetries
-	if _, err := s.dive(ctx, &retries); err != nil || !s.Exact {
+	_, err = s.dive(ctx, &retries)
+	if err != nil || !s.Exact {
 		return err
 	}
 	if s.round(root) > s.cutoff() {
@@ -30,7 +31,8 @@ func (s *tree) search(ctx context.Context) error {
 	for gap := max(s.grain, (s.cutoff()-bound)/8); ; gap *= 2 {
 		s.Limit = min(s.ceiling, bound+gap)
 		s.lp.SetBasis(basis)
-		if basis, err = s.searchWithin(ctx); err != nil {
+		basis, err = s.searchWithin(ctx)
+		if err != nil {
 			return err
 		}
 		if err := s.report(s.unsettled); err != nil || s.Limit >= min(s.ceiling, s.Best-s.grain) {
@@ -65,12 +67,14 @@ func (s *tree) report(bound cost) error {
 func (s *tree) visit(ctx context.Context, diving bool) (bound cost, choices []choice, err error) {
 	s.stats.Nodes++
 	value, err := s.generate(ctx, func(cost) error { return nil })
-	if bound = s.round(value); err != nil || bound > s.cutoff() {
+	bound = s.round(value)
+	if err != nil || bound > s.cutoff() {
 		return bound, nil, err
 	}
 	s.eliminate(value)
 	if !s.isWhole() {
-		if choices = s.choose(s.fraction(), diving); len(choices) == 0 && !diving {
+		choices = s.choose(s.fraction(), diving)
+		if len(choices) == 0 && !diving {
 			s.unsettled = min(s.unsettled, bound)
 		}
 		return bound, choices, nil
@@ -109,7 +113,8 @@ func (s *tree) branch(ctx context.Context, parent cost) error {
 		}
 		undo := choice()
 		err := s.branch(ctx, bound)
-		if undo(); err != nil {
+		undo()
+		if err != nil {
 			return err
 		}
 	}
@@ -135,7 +140,8 @@ func (s *tree) dive(ctx context.Context, retries *int) (found bool, err error) {
 		}
 		undo := choice()
 		found, err = s.dive(ctx, retries)
-		if undo(); found || err != nil {
+		undo()
+		if found || err != nil {
 			break
 		}
 	}

@@ -58,7 +58,8 @@ func Shifts(ctx context.Context, r *pooled.Relaxation, t ShiftTask) (result Shif
 			result.ShiftDuals, result.Basis = s.shiftDuals(), s.basis()
 			return nil
 		}
-		if result.Shift, err = s.dive(ctx, &result.Stats); err == nil && s.isWhole() {
+		result.Shift, err = s.dive(ctx, &result.Stats)
+		if err == nil && s.isWhole() {
 			result.Plan, _ = s.solution()
 		}
 		return err
@@ -116,7 +117,8 @@ func (s shiftMaster) generate(ctx context.Context, stats *Stats) error {
 		s.closeUnchosen(known)
 		s.label()
 		s.addPaths()
-		if s.addArcs(); len(s.columns) == before {
+		s.addArcs()
+		if len(s.columns) == before {
 			return ctx.Err()
 		}
 	}
@@ -180,7 +182,8 @@ func (s shiftMaster) dive(ctx context.Context, stats *Stats) ([]int32, error) {
 			for passing[end-1] < most-whole {
 				end--
 			}
-			if shift[i] = g.BestShift(first, end-1); most < 1-s.lp.Values[row]-whole {
+			shift[i] = g.BestShift(first, end-1)
+			if most < 1-s.lp.Values[row]-whole {
 				split = append(split, first)
 				shift[i] = g.Copies[first].Shift
 			}

@@ -6,7 +6,8 @@ package flow
 func (p *Problem) Centre(anchor int32, reach int64) {
 	s, move := p.newSearch(), make([]int64, len(p.supply))
 	for _, sign := range []int64{1, -1} { // away from the anchor, then towards it
-		for s.reach(anchor, 0, -1); len(s.queue) > 0; {
+		s.reach(anchor, 0, -1)
+		for len(s.queue) > 0 {
 			nearest := s.queue.pop()
 			if nearest.length > s.distance[nearest.node] {
 				continue

@@ -117,7 +117,8 @@ func (p *Problem) fillUnknown() {
 func (p *Problem) augment(s *search, source int32, excess []int32) bool {
 	defer s.reset()
 	target := label{node: -1}
-	for s.reach(source, 0, -1); target.node < 0; {
+	s.reach(source, 0, -1)
+	for target.node < 0 {
 		if len(s.queue) == 0 {
 			return false
 		}

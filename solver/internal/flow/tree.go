@@ -175,7 +175,8 @@ func (p *Problem) forest() (order []int32) {
 		}
 	}
 	for first := range n {
-		for s.reach(first, 0, -1); len(s.queue) > 0; {
+		s.reach(first, 0, -1)
+		for len(s.queue) > 0 {
 			nearest := s.queue.pop()
 			if placed[nearest.node] {
 				continue

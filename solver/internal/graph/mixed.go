@@ -78,7 +78,8 @@ func Size(p Problem) int {
 		kinds[f.Kind], pairwise = true, pairwise || len(f.Kind.Lenient.Rules) > 0
 	}
 	p.eachWindow(func(i int32, window []int32) {
-		if seen++; seen%sampled != 1 {
+		seen++
+		if seen%sampled != 1 {
 			return
 		}
 		own := p.Shifts(i)

@@ -61,7 +61,8 @@ func (b *builder) addWaysBetween(ways *route.Ways, p *part, from, to end, link i
 	all := b.g.Nodes[from.node].Fleets & b.g.Nodes[to.node].Fleets
 	shared := all // the fleets that have not yet been given the ways that pass no depot
 	for _, fleets := range p.byDepot {
-		if fleets &= all; fleets == 0 {
+		fleets &= all
+		if fleets == 0 {
 			continue
 		}
 		found := ways.Between(fleetOf(fleets), from.call, to.call)

@@ -61,7 +61,8 @@ func library() (*api, error) {
 	if err != nil {
 		return nil, err
 	}
-	if loaded, err = load(path); err != nil {
+	loaded, err = load(path)
+	if err != nil {
 		return nil, fmt.Errorf("HiGHS at %s is not usable: %w; run `reblock highs install`", path, err)
 	}
 	return loaded, nil

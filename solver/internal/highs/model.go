@@ -197,7 +197,8 @@ const (
 // Solve finds the optimum. A mixed-integer model that reaches its
 // mip_max_nodes gives the best solution it has.
 func (m *Model) Solve() error {
-	if m.flush(); m.failed != nil {
+	m.flush()
+	if m.failed != nil {
 		return m.failed
 	}
 	allowed := math.MaxInt32

@@ -67,10 +67,11 @@ func (m *master) generate(ctx context.Context) error {
 		// columns. Only if it finds none are the master's own used.
 		found := false
 		for _, pull := range []float64{tuning.Smoothing, 0} {
-			var err error
-			if !found && !stalled {
-				found, err = m.price(ctx, m.duals(pull))
+			if found || stalled {
+				break
 			}
+			var err error
+			found, err = m.price(ctx, m.duals(pull))
 			if err != nil {
 				return err
 			}
@@ -104,8 +105,11 @@ func (m *master) dive(ctx context.Context) error {
 			return err
 		}
 		used := m.used()
-		for k := 0; len(m.result.Blocks) == 0 && k < len(used); k++ {
-			m.result.Basis = append(m.result.Basis[:k], m.columns[used[k]])
+		if len(m.result.Blocks) == 0 && len(used) > 0 { // nothing is fixed yet, so this is the relaxation's solution
+			m.result.Basis = m.result.Basis[:0]
+			for _, k := range used {
+				m.result.Basis = append(m.result.Basis, m.columns[k])
+			}
 		}
 		// Fixing a weak column is a risk, so first see the solution without its perturbation.
 		if m.slack != nil && (len(used) == 0 || lp.Values[m.first+used[0]] < tuning.WeakColumn) {

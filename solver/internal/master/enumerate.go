@@ -71,7 +71,8 @@ func list(l *label.Labeller, t Task, gap cost, steps int) (all []*candidate, com
 		if price >= c.truePrice { // no block costs less than its path
 			continue
 		}
-		if price = prices.price(column); price < c.truePrice {
+		price = prices.price(column)
+		if price < c.truePrice {
 			c.block, c.truePrice = column, price
 		}
 	}

@@ -182,7 +182,8 @@ func (m *master) widen() (moved bool) {
 	lp := m.program.lp
 	for k := range m.walls {
 		w := &m.walls[k]
-		if before := m.wallPrice(w); lp.Values[w.column] > whole {
+		if lp.Values[w.column] > whole {
+			before := m.wallPrice(w)
 			w.distance *= tuning.BoxGrowth
 			moved = moved || m.wallPrice(w) > before
 			lp.SetCost(w.column, m.wallPrice(w))

@@ -171,10 +171,12 @@ func (n *Network) compile(slot int32) {
 		depot, pull := &n.Depots[fleet.Depot], Pull{Out: Never, In: Never}
 		if x.Accepts(source, depot.ID, fleet.Type) {
 			trip.Fleets |= 1 << f
-			if seconds, cost := n.drive(depot.Place, trip.From, source.Depart); d.Previous == None {
+			if d.Previous == None {
+				seconds, cost := n.drive(depot.Place, trip.From, source.Depart)
 				pull.Out, pull.Leave = cost, trip.Depart-seconds
 			}
-			if seconds, cost := n.drive(trip.To, depot.Place, source.Arrive); d.Next == None {
+			if d.Next == None {
+				seconds, cost := n.drive(trip.To, depot.Place, source.Arrive)
 				pull.In, pull.Ready = min(cost+n.pullInFee, Never), trip.Arrive+seconds+stay
 			}
 		}

@@ -162,7 +162,8 @@ next:
 // link adds the arcs of a direct link, and reports whether it has any.
 func (g *Graph) link(i, j int32) bool {
 	cost, need := g.Direct(i, j)
-	if cost += g.steering(i, j); cost >= Never/2 { // a link's own cost may be negative
+	cost += g.steering(i, j)
+	if cost >= Never/2 { // a link's own cost may be negative
 		return false
 	}
 	before := len(g.Arcs)

@@ -19,7 +19,8 @@ func FromMatrix(m *timetable.Matrix) (*Network, error) {
 		matrix: m, maxLayover: timetable.MaxTrips,
 		Trips: make([]Trip, m.Trips), Details: make([]Detail, m.Trips), pulls: make([]Pull, m.Trips*depots),
 	}
-	if n.Order = topologicalTrips(m); len(n.Order) < m.Trips {
+	n.Order = topologicalTrips(m)
+	if len(n.Order) < m.Trips {
 		return nil, errors.New("the arcs between trips form a cycle")
 	}
 	// The cheapest pull-out and pull-in stand for the vehicle's own cost.
@@ -89,7 +90,8 @@ func topologicalTrips(m *timetable.Matrix) (order []int32) {
 	}
 	for done := 0; done < len(order); done++ {
 		successors(int(order[done]), func(j int) {
-			if waiting[j]--; waiting[j] == 0 {
+			waiting[j]--
+			if waiting[j] == 0 {
 				order = append(order, int32(j))
 			}
 		})

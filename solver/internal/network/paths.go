@@ -48,7 +48,8 @@ func (g *Graph) pieces(flow []int32, p *Plan) (pieces []piece) {
 	}
 	take := func(node int32) *Arc {
 		a := head[node]
-		if flow[a]--; flow[a] == 0 {
+		flow[a]--
+		if flow[a] == 0 {
 			head[node] = next[a]
 		}
 		return &g.Arcs[a]

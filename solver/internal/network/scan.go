@@ -105,11 +105,13 @@ func (s *scanner) from(i int32, links []Link) []Link {
 	start, below := len(links), s.below
 	window := s.departures[:from(a.Arrive+s.maxLayover+1)]
 	for k := from(sieve.ready); ; k++ {
-		if k = sieve.next(window, k, below-own); k >= len(window) {
+		k = sieve.next(window, k, below-own)
+		if k >= len(window) {
 			return links
 		}
 		link := Link{From: i, To: s.Active[k]}
-		if link.Reduced = s.Reduced(&s.prices, link.From, link.To); link.Reduced >= below {
+		link.Reduced = s.Reduced(&s.prices, link.From, link.To)
+		if link.Reduced >= below {
 			continue
 		}
 		links = append(links, link)
@@ -152,7 +154,8 @@ func (s *sieve) next(window []departure, k int, below Cost) int {
 func (v *View) Reduced(p *Prices, i, j int32) Cost {
 	least := Cost(1 << 62)
 	cost, need := v.Direct(i, j)
-	if cost += v.steering(i, j); cost >= Never/2 {
+	cost += v.steering(i, j)
+	if cost >= Never/2 {
 		return least
 	}
 	v.staircase(i, j, need, func(leave, enter int32) {

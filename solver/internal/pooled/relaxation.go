@@ -120,7 +120,8 @@ func (r *Relaxation) Solve(ctx context.Context, terms Terms) error {
 	g := r.Graph
 	r.reprice(terms)
 	for {
-		if err := r.settle(ctx); err != nil || g.Complete || terms.Trust {
+		err := r.settle(ctx)
+		if err != nil || g.Complete || terms.Trust {
 			return err
 		}
 		r.Rounds++
@@ -132,7 +133,9 @@ func (r *Relaxation) Solve(ctx context.Context, terms Terms) error {
 
 func (r *Relaxation) reprice(terms Terms) {
 	g, before := r.Graph, r.terms
-	if r.terms = terms; terms.Jitter == before.Jitter && terms.vehicle == before.vehicle && slices.Equal(terms.ShiftDuals, before.ShiftDuals) && r.problem.Arcs() > len(g.Active) {
+	r.terms = terms
+	samePrices := terms.Jitter == before.Jitter && terms.vehicle == before.vehicle && slices.Equal(terms.ShiftDuals, before.ShiftDuals)
+	if samePrices && r.problem.Arcs() > len(g.Active) {
 		return
 	}
 	for c := 1; c < len(g.Copies); c++ {
@@ -272,7 +275,7 @@ func (r *Relaxation) Plan() *network.Plan {
 // LeastVehicles solves a copy of the problem with no cost but the vehicles'. It returns a
 // function that bounds the vehicles of a schedule, given its unserved trips.
 func (r *Relaxation) LeastVehicles(ctx context.Context) (func(unserved int) int, error) {
-	r = &Relaxation{Graph: r.Graph.Branch(), problem: r.problem.Clone(), entry: r.entry, offset: make([]cost, len(r.offset)), terms: r.terms}
+	counting := &Relaxation{Graph: r.Graph.Branch(), problem: r.problem.Clone(), entry: r.entry, offset: make([]cost, len(r.offset)), terms: r.terms}
 	vehicle := max(r.Graph.CheapestVehicle()%network.Never, network.Unit) &^ 1
 	// ShiftDuals are mostly near a half or a whole vehicle, plus some operating cost
 	// that no longer counts. Where they are not, they are tried as they are too.
@@ -283,10 +286,11 @@ func (r *Relaxation) LeastVehicles(ctx context.Context) (func(unserved int) int,
 	}
 	var value cost
 	for _, terms := range []Terms{{ShiftDuals: rounded, vehicle: vehicle, unit: vehicle}, {ShiftDuals: exact, vehicle: vehicle}} {
-		if err := r.Solve(ctx, terms); err != nil {
+		if err := counting.Solve(ctx, terms); err != nil {
 			return nil, err
 		}
-		if value = max(value, r.Value()); near {
+		value = max(value, counting.Value())
+		if near {
 			break
 		}
 	}

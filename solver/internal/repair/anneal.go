@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/bits"
-	"slices"
 
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/tuning"
@@ -43,7 +42,8 @@ func Anneal(ctx context.Context, v *network.View, p *network.Plan, g *Guide, c C
 	for stage := 0; stage < tuning.AnnealStages && len(a.blocks) > 1 && ctx.Err() == nil; stage++ {
 		a.setTemperature(float64(c.Hot) * math.Pow(float64(c.Cold+1)/float64(c.Hot+1), float64(stage)/(tuning.AnnealStages-1)))
 		for k := range c.Tries / tuning.AnnealStages / tuning.AnnealBurst {
-			if a.chase(a.pick()); k%256 == 255 && ctx.Err() != nil {
+			a.chase(a.pick())
+			if k%256 == 255 && ctx.Err() != nil {
 				break
 			}
 		}
@@ -67,9 +67,6 @@ func (a *annealer) setTemperature(t float64) {
 
 func (a *annealer) excess(b int32) cost { return a.cost(b) + a.fleetDuals[a.blocks[b].Fleet] }
 
-// Near lists the trips worth trying next to a trip.
-func (g *Guide) Near(trip int32) []int32 { return slices.Concat(g.after[trip], g.before[trip]) }
-
 // pick favours the blocks with most excess.
 func (a *annealer) pick() (best int32) {
 	for k := range tuning.AnnealRivals {
@@ -90,7 +87,8 @@ func (a *annealer) chase(b int32) {
 		p, q := cut{b, scale(draw, len(trips))}, cut{}
 		i, others := trips[p.at], a.before
 		forward := int(draw >> 8 & 1)
-		if p.at += forward; forward == 1 {
+		p.at += forward
+		if forward == 1 {
 			others = a.after
 		}
 		if n := len(others[i]); n > 0 && draw>>9&7 != 0 {
@@ -103,7 +101,8 @@ func (a *annealer) chase(b int32) {
 		if q.block == b || q.block == none || len(a.blocks[q.block].Trips) == 0 {
 			continue
 		}
-		if _, done := a.swapTails(p, q, a.allowances[uint8(draw)]); done && a.excess(q.block) > a.excess(b) {
+		swapped := a.swapTails(p, q, a.allowances[uint8(draw)])
+		if swapped && a.excess(q.block) > a.excess(b) {
 			b = q.block
 		}
 	}

@@ -140,7 +140,8 @@ func (l *legaliser) required(first int32) []int32 {
 	if !holds {
 		for k, j := range chain {
 			for c, end := l.links.Span(j); c < end; c++ {
-				if l.links.shift[j] = l.links.Copies[c].Shift; k == 0 || l.links.direct(chain[k-1], j) < never {
+				l.links.shift[j] = l.links.Copies[c].Shift
+				if k == 0 || l.links.direct(chain[k-1], j) < never {
 					break
 				}
 			}
@@ -158,7 +159,8 @@ func (l *legaliser) place(trip int32, hurry bool) {
 	}
 	present := l.links.shift[trip]
 	for c, end := l.links.Span(trip); c < end; c++ {
-		if l.links.shift[trip] = l.links.Copies[c].Shift; l.links.shift[trip] != present && l.insert(chain, false) {
+		l.links.shift[trip] = l.links.Copies[c].Shift
+		if l.links.shift[trip] != present && l.insert(chain, false) {
 			return
 		}
 	}

@@ -43,7 +43,8 @@ func newState(v *network.View, p *network.Plan, tripDuals []cost) *state {
 		s.room.Take(block.Fleet, 1)
 		for k, j := range block.Trips {
 			for f := range int32(fleets) {
-				if s.own[s.at(j, f)] = v.Published.Fleet(j, f) - tripDuals[j]; !v.Serves(f, j) {
+				s.own[s.at(j, f)] = v.Published.Fleet(j, f) - tripDuals[j]
+				if !v.Serves(f, j) {
 					s.own[s.at(j, f)] += s.broken
 				}
 			}

@@ -9,13 +9,13 @@ type cut struct {
 }
 
 // swapTails lets two vehicles trade what follows their cuts, if that costs no
-// more than allowance. It returns the change in price, and whether it did.
-func (s *state) swapTails(p, q cut, allowance cost) (change cost, done bool) {
+// more than allowance. It reports whether they did.
+func (s *state) swapTails(p, q cut, allowance cost) bool {
 	a, b := &s.blocks[p.block], &s.blocks[q.block]
 	endA, restA := route.TripAt(a.Trips, p.at-1), route.TripAt(a.Trips, p.at)
 	endB, restB := route.TripAt(b.Trips, q.at-1), route.TripAt(b.Trips, q.at)
 	if s.overlap(endB, restA) || s.overlap(endA, restB) {
-		return 0, false
+		return false
 	}
 	firstLink, secondLink := s.straight(endA, restB), s.straight(endB, restA)
 	fleetA, fleetB := a.Fleet, b.Fleet
@@ -34,8 +34,8 @@ func (s *state) swapTails(p, q cut, allowance cost) (change cost, done bool) {
 			price, fleetA, fleetB = c, b.Fleet, b.Fleet
 		}
 	}
-	if change = price - s.cost(p.block) - s.cost(q.block); change > allowance {
-		return 0, false
+	if price-s.cost(p.block)-s.cost(q.block) > allowance {
+		return false
 	}
 	newA := append(append(s.spare[0][:0], a.Trips[:p.at]...), b.Trips[q.at:]...)
 	newB := append(append(s.spare[1][:0], b.Trips[:q.at]...), a.Trips[p.at:]...)
@@ -44,7 +44,9 @@ func (s *state) swapTails(p, q cut, allowance cost) (change cost, done bool) {
 	s.link(endB, restA)
 	s.replace(p, newA, fleetA)
 	s.replace(q, newB, fleetB)
-	return change + s.rehome(p.block) + s.rehome(q.block), true
+	s.rehome(p.block)
+	s.rehome(q.block)
+	return true
 }
 
 // overlap reports whether trip j leaves before trip i arrives.
@@ -61,21 +63,19 @@ func (s *state) roomToMove(from, to int32) bool {
 func (s *state) replace(c cut, trips []int32, fleet int32) {
 	b := &s.blocks[c.block]
 	s.room.Take(b.Fleet, -1)
-	if b.Trips, b.Fleet = trips, fleet; len(trips) > 0 {
+	b.Trips, b.Fleet = trips, fleet
+	if len(trips) > 0 {
 		s.room.Take(fleet, 1)
 	}
 	s.refresh(c.block, c.at)
 }
 
-// rehome moves a block to a cheaper fleet, if one has room, and returns the change in price.
-func (s *state) rehome(b int32) (change cost) {
+// rehome moves a block to a cheaper fleet, if one has room.
+func (s *state) rehome(b int32) {
 	block := &s.blocks[b]
 	for f := range int32(s.fleets) {
-		saving := s.cost(b) - s.total[s.at(b, f)]
-		if saving > 0 && s.roomToMove(block.Fleet, f) {
+		if s.total[s.at(b, f)] < s.cost(b) && s.roomToMove(block.Fleet, f) {
 			s.replace(cut{b, len(block.Trips)}, block.Trips, f)
-			change -= saving
 		}
 	}
-	return change
 }

@@ -24,7 +24,8 @@ func (q *problem) write(lp *highs.Model, free []int32) []int32 {
 	for _, i := range free {
 		w.first[i] = int32(len(w.costs))
 		for k := range q.Details[i].Shifts[1:] {
-			if step := w.column(0); k > 0 {
+			step := w.column(0)
+			if k > 0 {
 				w.atMost(step, step-1)
 			}
 		}
@@ -39,7 +40,8 @@ func (q *problem) write(lp *highs.Model, free []int32) []int32 {
 		w.term(&q.Terms[k])
 	}
 	for column, c := range w.costs {
-		if lp.Column(network.Money(c), 0, 1, w.entries[column]...); w.mixed && column < steps {
+		lp.Column(network.Money(c), 0, 1, w.entries[column]...)
+		if w.mixed && column < steps {
 			lp.Integer(int32(column))
 		}
 	}

@@ -116,7 +116,8 @@ func newMix(g *network.Graph, reduced func(arc int) network.Cost, e Effort) *mix
 	var weights []float64
 	for s := range m.states {
 		st := &m.states[s]
-		if st.first = int32(len(m.steps)); s == 0 || st.node != m.states[s-1].node {
+		st.first = int32(len(m.steps))
+		if s == 0 || st.node != m.states[s-1].node {
 			out, weights = out[:0], weights[:0]
 			for _, a := range adjacency.Out(st.node) {
 				if rc := reduced(int(a)); rc <= tuning.ShareReach*e.Temperature {
@@ -167,7 +168,8 @@ func (m *mix) restart(shares []float64) {
 	m.reach, m.finish = shares, make([]float64, len(m.states))
 	m.states = append(m.states, state{first: int32(len(m.steps))})
 	for k := len(m.groups) - 2; k >= 0; k-- {
-		if cover := m.gather(k); m.groups[k].kind == trip {
+		cover := m.gather(k)
+		if m.groups[k].kind == trip {
 			var all float64
 			for _, share := range shares[m.groups[k].first:m.groups[k+1].first] {
 				all += share

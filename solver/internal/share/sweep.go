@@ -48,7 +48,8 @@ func (m *mix) release(source int32) float64 {
 // backward recomputes finish, scaling each trip again as it passes.
 func (m *mix) backward() {
 	for k := len(m.groups) - 2; k >= 0; k-- {
-		if cover := m.gather(k); m.groups[k].kind == trip {
+		cover := m.gather(k)
+		if m.groups[k].kind == trip {
 			m.rescale(k, cover)
 		}
 	}
