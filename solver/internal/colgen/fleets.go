@@ -48,6 +48,15 @@ func Fleets(ctx context.Context, t Task) (stats Stats, err error) {
 	return stats, err
 }
 
+const (
+	// finestGrain keeps the jitter large enough for HiGHS's tolerances, where costs have no large common divisor.
+	finestGrain = network.Unit / 200
+	// forcedPenalty multiplies the price of leaving out a trip that a node must serve.
+	forcedPenalty = 8
+	// boundError is how far HiGHS's tolerances may have raised a bound, in units of cost.
+	boundError = 1e-5
+)
+
 var errEnough = errors.New("good enough")
 
 // tree is a branch-and-price search.
@@ -93,7 +102,7 @@ func newTree(t Task, lp *highs.Model) *tree {
 		gains: map[int][2]float64{}, ceiling: t.Limit, grain: g.Grain(), unsettled: math.MaxInt64, forced: make([]bool, len(g.Trips)),
 	}
 	// Jitter stays well under what tells two solutions apart, so the bound can round it away.
-	most := float64(max(s.grain, network.Unit/200)) / 2
+	most := float64(max(s.grain, finestGrain)) / 2
 	s.jitter, s.noise = most/float64(2*len(g.Active)+1), network.Money(cost(most))
 	s.catchUp()
 	for f := range g.Fleets {
@@ -189,7 +198,7 @@ func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float
 
 // round raises a bound to the next cost that a solution can have.
 func (s *tree) round(bound float64) cost {
-	grains := math.Ceil((bound - 1e-5 - math.Abs(bound)*1e-12) * float64(network.Unit) / float64(s.grain))
+	grains := math.Ceil((bound - boundError - math.Abs(bound)*1e-12) * float64(network.Unit) / float64(s.grain))
 	return cost(max(-1<<61, min(1<<61, grains*float64(s.grain))))
 }
 
@@ -235,7 +244,7 @@ func (s *tree) eliminate(bound float64) {
 	if s.KeepArcs {
 		return
 	}
-	gap := network.Money(s.cutoff()) - bound + 1e-5
+	gap := network.Money(s.cutoff()) - bound + boundError
 	for arc := range int32(len(s.open)) {
 		if kind := s.graph.Arcs[arc].Kind; s.open[arc] == 0 || kind == network.Vehicle || kind == network.Stay {
 			continue
@@ -272,7 +281,7 @@ func (s *tree) reopen(mark int) {
 // it, so that the master stays feasible while it lacks the columns.
 func (s *tree) skipCost(trip int32) float64 {
 	if s.forced[trip] {
-		return 8 * network.Money(s.graph.Unserved)
+		return forcedPenalty * network.Money(s.graph.Unserved)
 	}
 	return network.Money(s.graph.Unserved)
 }

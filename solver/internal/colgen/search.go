@@ -27,8 +27,9 @@ func (s *tree) search(ctx context.Context) error {
 	}
 	// The tree grows fast with the gap, and the optimum is mostly near the root.
 	// So assume a small gap first, and widen it while nothing is found within it.
+	const firstPart = 8 // of the whole gap, which three doublings then reach
 	bound := s.round(root)
-	for gap := max(s.grain, (s.cutoff()-bound)/8); ; gap *= 2 {
+	for gap := max(s.grain, (s.cutoff()-bound)/firstPart); ; gap *= 2 {
 		s.Limit = min(s.ceiling, bound+gap)
 		s.lp.SetBasis(basis)
 		basis, err = s.searchWithin(ctx)

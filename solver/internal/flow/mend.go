@@ -5,6 +5,14 @@ import (
 	"slices"
 )
 
+const (
+	// A guess is too far off if more nodes than fewSources, and one in nodesPerSource,
+	// are left with flow to send. Each takes a search of its own.
+	fewSources, nodesPerSource = 100, 100
+	// fitPasses limits the passes over the arcs that fit the potentials, which need not ever settle.
+	fitPasses = 8
+)
+
 // mend makes a guess optimal: it moves the potentials until no arc with room is
 // too cheap, takes the flow off the arcs that are then too dear, and sends what
 // that leaves over along shortest paths. The simplex method would instead hang
@@ -37,7 +45,7 @@ func (p *Problem) mend(ctx context.Context) bool {
 			sources = append(sources, int32(v))
 		}
 	}
-	if !fitted || len(sources) > 100+n/100 {
+	if !fitted || len(sources) > fewSources+n/nodesPerSource {
 		for v, potential := range guessed {
 			if potential != Unknown {
 				p.potential[v] = potential
@@ -70,7 +78,7 @@ func (p *Problem) fitPotentials() bool {
 	p.fillUnknown()
 	var wrong []arc
 	count := make([]int32, n)
-	for range 8 {
+	for range fitPasses {
 		wrong = wrong[:0]
 		clear(count)
 		for k, a := range arcs {

@@ -17,6 +17,13 @@ const Unlimited = math.MaxInt32
 // of real arcs may cost as much.
 const artificial = 1 << 60
 
+const (
+	// pivotsPerLook is how often a solve asks whether to stop, which would otherwise cost as much as a small pivot.
+	pivotsPerLook = 128
+	// Pricing reads blocks of the square root of the arcs, and leastBlock keeps a choice in small problems.
+	leastBlock = 32
+)
+
 // State is an arc's place in a basis.
 type State int8
 
@@ -154,7 +161,7 @@ func (p *Problem) Solve(ctx context.Context) error {
 	p.needTree()
 	p.setPotentials()
 	for {
-		if p.Pivots%128 == 0 && ctx.Err() != nil {
+		if p.Pivots%pivotsPerLook == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		entering := p.price()
@@ -169,7 +176,7 @@ func (p *Problem) Solve(ctx context.Context) error {
 // price returns the arc that is most wrong within the next block that has one, or -1.
 func (p *Problem) price() int {
 	first, count := len(p.supply), p.Arcs()
-	block := max(32, int(math.Sqrt(float64(count))))
+	block := max(leastBlock, int(math.Sqrt(float64(count))))
 	best, worst := -1, int64(0)
 	potential := p.potential
 	for seen := 0; seen < count && best < 0; {

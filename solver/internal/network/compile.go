@@ -229,7 +229,14 @@ func (n *Network) compileRoads(from int32) {
 	}
 }
 
-// priceUnserved outweighs twenty of the dearest vehicles, pulls, shifts and links.
+// unservedMargin is how many times dearer it is to leave a trip out than to serve it in the
+// dearest way. Serving one more may take a whole chain of changes to other blocks.
+const unservedMargin = 20
+
+// DearestService is about the most that serving one trip can cost, with a vehicle of its own.
+func (n *Network) DearestService() Cost { return n.Unserved / unservedMargin }
+
+// priceUnserved sets Unserved from the dearest vehicle, pulls, shift and term, and the given link.
 func (n *Network) priceUnserved(link Cost) {
 	var vehicle, pull, shift Cost
 	for _, f := range n.Fleets {
@@ -237,7 +244,7 @@ func (n *Network) priceUnserved(link Cost) {
 	}
 	for _, i := range n.Order {
 		for _, p := range n.Pulls(i) {
-			pull = max(pull, p.Out%Never+p.In%Never)
+			pull = max(pull, p.Out%Never+p.In%Never) // Never counts as nothing
 		}
 		for _, s := range n.Details[i].Shifts {
 			shift = max(shift, n.Details[i].ShiftRate*Cost(max(s, -s)))
@@ -249,5 +256,5 @@ func (n *Network) priceUnserved(link Cost) {
 	}
 	// A round figure keeps the costs' common divisor, which the exact search prunes by.
 	const round, most = 600 * Unit, 20_000_000_000_000
-	n.Unserved = (min(20*(vehicle+pull+shift+link+term), most)/round + 1) * round
+	n.Unserved = (min(unservedMargin*(vehicle+pull+shift+link+term), most)/round + 1) * round
 }

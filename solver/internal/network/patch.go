@@ -70,7 +70,8 @@ func (n *Network) Patch(x *timetable.Index) (changed []int32) {
 		}
 	}
 	n.compileTerms()
-	n.priceUnserved(n.LineChange + n.visitFee + n.ChargeStop + n.Change + max(n.Wait, n.Deadhead)*Cost(min(n.maxLayover, 3600)))
+	const longLink = 3600 // seconds; where max_layover is the whole day, few links come near it
+	n.priceUnserved(n.LineChange + n.visitFee + n.ChargeStop + n.Change + max(n.Wait, n.Deadhead)*Cost(min(n.maxLayover, longLink)))
 	return changed
 }
 

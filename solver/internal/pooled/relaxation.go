@@ -194,7 +194,7 @@ func (r *Relaxation) centre() {
 			busiest = f
 		}
 	}
-	r.problem.Centre(r.entry[r.Graph.Source(int32(busiest))], r.Graph.Unserved/20)
+	r.problem.Centre(r.entry[r.Graph.Source(int32(busiest))], r.Graph.DearestService())
 }
 
 // settle solves over the arcs that the graph has.
@@ -276,13 +276,14 @@ func (r *Relaxation) Plan() *network.Plan {
 // function that bounds the vehicles of a schedule, given its unserved trips.
 func (r *Relaxation) LeastVehicles(ctx context.Context) (func(unserved int) int, error) {
 	counting := &Relaxation{Graph: r.Graph.Branch(), problem: r.problem.Clone(), entry: r.entry, offset: make([]cost, len(r.offset)), terms: r.terms}
-	vehicle := max(r.Graph.CheapestVehicle()%network.Never, network.Unit) &^ 1
+	vehicle := max(r.Graph.CheapestVehicle()%network.Never, network.Unit) &^ 1 // even, so that it has a half
 	// ShiftDuals are mostly near a half or a whole vehicle, plus some operating cost
 	// that no longer counts. Where they are not, they are tried as they are too.
+	const nearPart = 16 // of a vehicle
 	exact, rounded, near := r.terms.ShiftDuals, make([]cost, len(r.Graph.Copies)), true
 	for c, dual := range exact {
 		rounded[c] = (dual + vehicle/4) / (vehicle / 2) * (vehicle / 2)
-		near = near && max(dual-rounded[c], rounded[c]-dual) < vehicle/16
+		near = near && max(dual-rounded[c], rounded[c]-dual) < vehicle/nearPart
 	}
 	var value cost
 	for _, terms := range []Terms{{ShiftDuals: rounded, vehicle: vehicle, unit: vehicle}, {ShiftDuals: exact, vehicle: vehicle}} {

@@ -9,6 +9,9 @@ import (
 	"github.com/reblock/reblock/solver/internal/tuning"
 )
 
+// chasesPerLook is how often the annealing asks whether to stop.
+const chasesPerLook = 256
+
 // Cooling is one run of the annealing.
 type Cooling struct {
 	Tries     int
@@ -43,7 +46,7 @@ func Anneal(ctx context.Context, v *network.View, p *network.Plan, g *Guide, c C
 		a.setTemperature(float64(c.Hot) * math.Pow(float64(c.Cold+1)/float64(c.Hot+1), float64(stage)/(tuning.AnnealStages-1)))
 		for k := range c.Tries / tuning.AnnealStages / tuning.AnnealBurst {
 			a.chase(a.pick())
-			if k%256 == 255 && ctx.Err() != nil {
+			if (k+1)%chasesPerLook == 0 && ctx.Err() != nil {
 				break
 			}
 		}
@@ -80,6 +83,8 @@ func (a *annealer) pick() (best int32) {
 // chase tries swaps on one block, and after each follows the excess to the block that now has it.
 func (a *annealer) chase(b int32) {
 	for range tuning.AnnealBurst {
+		// One draw makes several choices: its low byte the allowance, the next bit the
+		// direction, the three after that whether to use a listed link, and the rest the places.
 		trips, draw := a.blocks[b].Trips, a.next()
 		if len(trips) == 0 {
 			return

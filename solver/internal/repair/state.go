@@ -37,7 +37,7 @@ func newState(v *network.View, p *network.Plan, tripDuals []cost) *state {
 		blockOf: slices.Repeat([]int32{none}, n), place: make([]int32, n),
 		own: make([]cost, n*fleets), into: make([]cost, n*fleets), ahead: make([]cost, n*fleets),
 		total:  make([]cost, len(p.Blocks)*fleets),
-		broken: v.Unserved / 20,
+		broken: v.DearestService(),
 	}
 	for b, block := range s.blocks {
 		s.room.Take(block.Fleet, 1)

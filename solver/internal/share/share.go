@@ -18,6 +18,15 @@ import (
 	"github.com/reblock/reblock/solver/internal/tuning"
 )
 
+const (
+	// firstSweeps multiplies the sweeps of the first stage, which has no earlier scales to start from.
+	firstSweeps = 3
+	// mostTilt is the share by which the seed may raise a fleet's weight at a trip: enough to break a tie.
+	mostTilt = 0.1
+	// mostExponent keeps a weight well above tiny.
+	mostExponent = 200
+)
+
 // Effort describes one estimate.
 type Effort struct {
 	// Temperature is the first one. Arcs priced far above it are left out.
@@ -36,7 +45,7 @@ func Homes(ctx context.Context, g *network.Graph, reduced func(arc int) network.
 		sweeps := e.Sweeps
 		switch {
 		case stage == 0:
-			sweeps *= 3
+			sweeps *= firstSweeps
 		case stage < tuning.ShareEvenUntil:
 			m.cool(0)
 		default:
@@ -103,7 +112,9 @@ const (
 func newMix(g *network.Graph, reduced func(arc int) network.Cost, e Effort) *mix {
 	adjacency, fleets := g.Adjacency(), int32(len(g.Fleets))
 	m := &mix{graph: g, start: make([]float64, fleets), limit: make([]float64, fleets)}
-	weight := func(rc network.Cost) float64 { return math.Exp(-min(200, float64(max(0, rc))/float64(e.Temperature))) }
+	weight := func(rc network.Cost) float64 {
+		return math.Exp(-min(mostExponent, float64(max(0, rc))/float64(e.Temperature)))
+	}
 	stateOf := slices.Repeat([]int32{network.None}, len(g.Nodes)*int(fleets))
 	for _, node := range adjacency.Nodes {
 		for f := range fleets {
@@ -128,7 +139,7 @@ func newMix(g *network.Graph, reduced func(arc int) network.Cost, e Effort) *mix
 		tilt := 1.0
 		if i := g.Nodes[st.node].Trip; i != network.None {
 			tilt = weight(g.Published.Fleet(i, st.fleet))
-			tilt *= 1 + 0.1*float64(network.Mix(e.Seed, g.Nodes[st.node].Key+uint64(st.fleet))>>54)/1024
+			tilt *= 1 + mostTilt*float64(network.Mix(e.Seed, g.Nodes[st.node].Key+uint64(st.fleet))>>54)/1024
 		}
 		for k, a := range out {
 			arc := &g.Arcs[a]

@@ -61,7 +61,7 @@ func (m *mix) extrapolate() {
 		if current := &m.groups[k]; current.kind == trip {
 			now := current.scale
 			if current.before > 0 {
-				const most = 0.13
+				const most = 0.13 // so that a scale that has jumped is not thrown further
 				// (1+d)/(1-d) is close to (now/before) to the power of the momentum.
 				d := tuning.ShareMomentum * max(-most, min(most, (now-current.before)/(now+current.before)))
 				current.scale *= (1 + d) / (1 - d)
