@@ -40,10 +40,10 @@ type Network string
 
 // The networks.
 const (
-	Automatic  Network = ""
-	Mixed      Network = "mixed"
-	Connection Network = "connection"
-	TimeSpace  Network = "time-space"
+	Automatic  Network = ""           // Mixed
+	Mixed      Network = "mixed"      // direct connections as they are needed, and a timeline at each depot
+	Connection Network = "connection" // an arc for every pair of trips
+	TimeSpace  Network = "time-space" // timelines at terminals; it refuses any rule on a pair of trips
 )
 
 // Progress is the state of a solve that is under way.

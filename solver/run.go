@@ -112,6 +112,7 @@ func (r *run) schedule(result search.Result) func() (*timetable.Schedule, error)
 		if err != nil {
 			return nil, fmt.Errorf("the solver's schedule failed its check, which is a fault in reblock: %w", err)
 		}
+		// Four decimals, rounded down so that it stays a bound.
 		s.LowerBound = min(s.Objective, math.Floor(network.Money(result.Bound)*1e4+1e-3)/1e4)
 		s.VehiclesBound, s.Notes = result.Vehicles, result.Notes
 		if len(unassigned) == 0 && s.Objective-s.LowerBound <= timetable.OptimalWithin {
@@ -121,7 +122,7 @@ func (r *run) schedule(result search.Result) func() (*timetable.Schedule, error)
 	}
 }
 
-func assembleMatrix(m *timetable.Matrix, runs []timetable.Run, unassigned []timetable.Unassigned) (_ *timetable.Schedule, err error) {
+func assembleMatrix(m *timetable.Matrix, runs []timetable.Run, unassigned []timetable.Unassigned) (*timetable.Schedule, error) {
 	s := &timetable.Schedule{Timetable: m.ID, Status: timetable.Feasible, Blocks: []timetable.Block{}, Unassigned: unassigned}
 	if len(unassigned) > 0 {
 		s.Status = timetable.Incomplete
@@ -133,6 +134,7 @@ func assembleMatrix(m *timetable.Matrix, runs []timetable.Run, unassigned []time
 		}
 		s.Blocks = append(s.Blocks, block)
 	}
+	var err error
 	s.Figures, err = m.Check(s)
 	return s, err
 }

@@ -3,8 +3,8 @@
 //
 // The method is that of Lucie Desfontaines and Guy Desaulniers: column
 // generation on a mixed network with copy-choice subnetworks, and arc
-// elimination by reduced cost. Without the HiGHS library a solve still works at
-// fixed times, and the schedule's notes say what was left out.
+// elimination by reduced cost. Without the HiGHS library a solve does without
+// the linear programs, and the schedule's notes say what was left out.
 package solver
 
 import (

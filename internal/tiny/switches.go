@@ -7,8 +7,8 @@ import (
 	"github.com/reblock/reblock/timetable"
 )
 
-// Switches are rules that a [Maker] draws only when asked. With none on, a
-// seed gives what it always gave.
+// Switches are rules that a [Maker] draws only when asked. One that is
+// off takes no random draw, so adding a switch changes no other seed's timetable.
 type Switches uint
 
 const (

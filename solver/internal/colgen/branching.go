@@ -61,20 +61,20 @@ type choice func() (undo func())
 // A dive prefers what is nearly decided, and an exact search what is least so.
 func (s *tree) choose(f *fraction, diving bool) []choice {
 	g := s.graph
-	// best returns the position of the value that is most worth a split, or none.
+	// best returns the position of the value that is best to split on, or none.
 	best := func(n int, value func(k int) float64) (at int) {
 		at = none
 		var top float64
 		for k := range n {
-			worth := distance(value(k))
-			if worth <= whole {
+			score := distance(value(k))
+			if score <= whole {
 				continue
 			}
 			if diving {
-				worth = value(k)
+				score = value(k)
 			}
-			if worth > top {
-				at, top = k, worth
+			if score > top {
+				at, top = k, score
 			}
 		}
 		return at
@@ -189,7 +189,7 @@ func (s *tree) byService(row int) []choice {
 }
 
 // avoiding returns ways round a whole solution that is no schedule, because it
-// has a cycle or too many lines: each does without one of its arcs. They are
+// has a cycle or breaks a rule: each does without one of its arcs. They are
 // guesses, which the bound does not rest on, so there is a limit to them.
 func (s *tree) avoiding() (choices []choice) {
 	s.used(func(c column, a *network.Arc, _ float64) {

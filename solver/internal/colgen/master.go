@@ -1,9 +1,9 @@
-// Package colgen is column generation on HiGHS.
+// Package colgen is column generation over arcs, on HiGHS.
 //
 // The master over arcs takes the paths that pricing finds and splits them into
 // arcs, which it can then recombine. It runs with the depots pooled, to choose
-// shifts, and with a flow for each fleet, to close the gap. The master over whole
-// blocks serves the rules that no arc can carry.
+// shifts, and with a flow for each fleet, to close the gap. The rules that no
+// arc can carry need the master over whole blocks, which is package master.
 package colgen
 
 import (

@@ -33,15 +33,15 @@ func (s *tree) strongest(f *fraction) []choice {
 	gain := func(at int) (kept, barred float64) {
 		return s.gains[at][0] * (1 - f.share[at]), s.gains[at][1] * f.share[at]
 	}
-	byWorth := func(a, b int) int {
-		worth := func(at int) float64 {
+	byScore := func(a, b int) int {
+		score := func(at int) float64 {
 			kept, barred := gain(at)
 			return max(kept, epsilon) * max(barred, epsilon)
 		}
-		return cmp.Compare(worth(b), worth(a))
+		return cmp.Compare(score(b), score(a))
 	}
 	slices.SortStableFunc(unknown, func(a, b int) int { return cmp.Compare(distance(f.share[b]), distance(f.share[a])) })
-	slices.SortStableFunc(candidates, byWorth)
+	slices.SortStableFunc(candidates, byScore)
 	candidates = append(candidates[:min(tuning.Probes, len(candidates))], unknown[:min(tuning.Probes, len(unknown))]...)
 
 	basis, most := s.lp.Basis(), network.Money(s.ceiling)
@@ -55,7 +55,7 @@ func (s *tree) strongest(f *fraction) []choice {
 		}
 		s.gains[at] = gains
 	}
-	at := slices.MinFunc(candidates, byWorth)
+	at := slices.MinFunc(candidates, byScore)
 	kept, barred := gain(at)
 	choices := s.byShare(at)
 	return either(kept <= barred, choices[0], choices[1])

@@ -47,7 +47,7 @@ func newBuilder(p Problem, book func(*network.Kind) *rule.Book) *builder {
 		Effects: []rule.Effect{rule.Nothing}, Complete: true,
 	}
 	if p.Calendar != nil && n.Charging() {
-		g.Uses = []Use{{Charger: none}}
+		g.Uses = []Use{noUse}
 	}
 	b := &builder{g: g, net: n, walk: route.Walk{Net: n}}
 	for _, i := range p.Trips {

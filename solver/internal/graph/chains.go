@@ -38,6 +38,7 @@ func newChains(b *builder, p *part) *chains {
 	return c
 }
 
+// sum is one run after another, or noRun if either cannot be driven.
 func sum(a, b network.EmptyRun) network.EmptyRun {
 	if a.Seconds == none || b.Seconds == none {
 		return noRun

@@ -70,8 +70,8 @@ type Graph struct {
 	first      []int32 // copy, by slot
 	in, out    []int32 // by node, and one more: where its arcs start in Arcs and in leaving
 	leaving    []int32
-	fixedTerms cost
-	offPlan    bool
+	fixedTerms cost // of the terms in which neither trip can move
+	offPlan    bool // a trip in some term may not keep its planned time
 }
 
 // The directions of a pass.

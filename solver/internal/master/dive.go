@@ -27,7 +27,7 @@ func (m *master) duals(pull float64) graph.Duals {
 	return d
 }
 
-// price adds columns that are worth more than they cost, and reports whether there were any.
+// price adds columns of negative reduced cost, and reports whether there were any.
 func (m *master) price(ctx context.Context, d graph.Duals) (found bool, err error) {
 	if m.task.MaxLabels > 0 && m.labeller.Work > m.task.MaxLabels {
 		return false, highs.ErrWorkLimit

@@ -58,7 +58,8 @@ func (c Column) trips() []int32 {
 type Task struct {
 	// Graph must not be pooled.
 	Graph *graph.Graph
-	// Duals are where the master's start, and are drawn back to. Those of the terms stay as they are.
+	// Duals are the centre: the master's dual values start there, and are drawn
+	// back to it. Those of the terms stay as they are.
 	Duals graph.Duals
 	// Width is how far a trip's dual value may stray from there for free.
 	Width cost

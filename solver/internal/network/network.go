@@ -25,7 +25,7 @@ const (
 	None = -1
 )
 
-// Ticks converts a cost.
+// Ticks converts a cost. The thousandth keeps a whole number of ticks from falling short in floating point.
 func Ticks(cost float64) Cost { return Cost(math.Floor(cost*float64(Unit) + 1e-3)) }
 
 // Money converts ticks back.
@@ -50,7 +50,8 @@ type Network struct {
 
 	Wait     Cost // for a second
 	Deadhead Cost // for a second
-	Change   Cost
+	// Change is the price of each departure from the published schedule.
+	Change Cost
 	// Unserved is the penalty for leaving a trip out: far more than serving it can cost.
 	Unserved   Cost
 	LineChange Cost

@@ -77,10 +77,10 @@ func (g *Graph) pieces(flow []int32, p *Plan) (pieces []piece) {
 }
 
 // chain gives each piece a vehicle that is parked at its depot, or one of those
-// that the flow pays for. Any choice costs the same, so it follows the published.
+// that the flow pays for. Any choice costs the same, so it follows the published blocks.
 func (g *Graph) chain(pieces []piece, unused []int32, p *Plan) {
 	slices.SortStableFunc(pieces, func(a, b piece) int { return cmp.Or(cmp.Compare(a.leave, b.leave), cmp.Compare(a.ready, b.ready)) })
-	c := chainer{Graph: g, waiting: make([]bool, len(g.Trips))}
+	c := chainer{published: g.Published, waiting: make([]bool, len(g.Trips))}
 	for _, current := range pieces {
 		c.waiting[current.trips[0]] = true
 	}
@@ -110,9 +110,10 @@ func (g *Graph) chain(pieces []piece, unused []int32, p *Plan) {
 	}
 }
 
+// chainer rates the vehicles that could take a piece.
 type chainer struct {
-	*Graph
-	waiting []bool // by slot: it starts a piece that has no vehicle yet
+	published *Published
+	waiting   []bool // by slot: it starts a piece that has no vehicle yet
 }
 
 // How well a vehicle suits a piece, from worst to best.
@@ -126,22 +127,22 @@ const (
 )
 
 func (c *chainer) freshFit(first int32) int {
-	if h := c.Published; h != nil && h.Block[first] != None && h.Previous[first] == None {
+	if pub := c.published; pub != nil && pub.Block[first] != None && pub.Previous[first] == None {
 		return freshAsPublished
 	}
 	return fresh
 }
 
 func (c *chainer) fit(end *piece, first int32) int {
-	h, last := c.Published, end.trips[len(end.trips)-1]
+	pub, last := c.published, end.trips[len(end.trips)-1]
 	switch {
-	case h == nil:
+	case pub == nil:
 		return spare
-	case h.Next[last] == first:
+	case pub.Next[last] == first:
 		return publishedLink
-	case h.Next[last] != None && c.waiting[h.Next[last]]:
+	case pub.Next[last] != None && c.waiting[pub.Next[last]]:
 		return awaitedElsewhere
-	case h.Block[last] == h.Block[first]:
+	case pub.Block[last] == pub.Block[first]:
 		return samePublishedBlock
 	}
 	return spare
@@ -149,7 +150,7 @@ func (c *chainer) fit(end *piece, first int32) int {
 
 // Flow is the reverse of Decompose, for a mixed graph that has a valid plan's links.
 func (g *Graph) Flow(p *Plan) []int32 {
-	h, flow := NewPublished(p, 0), make([]int32, len(g.Arcs))
+	pub, flow := NewPublished(p, 0), make([]int32, len(g.Arcs))
 	left, parked := make([]bool, len(g.Trips)), make([]int32, len(g.Nodes))
 	for _, b := range p.Blocks {
 		flow[b.Fleet]++
@@ -163,11 +164,11 @@ func (g *Graph) Flow(p *Plan) []int32 {
 		case a.Kind == Stay:
 			flow[k] = parked[a.Tail]
 		case i != None && j != None:
-			if h.Next[i] == j && !p.Parks[j] && !left[i] {
+			if pub.Next[i] == j && !p.Parks[j] && !left[i] {
 				flow[k], left[i] = 1, true
 			}
-		case i != None && h.Home[i] == int32(a.Fleet) && at(a.Tail) && (h.Next[i] == None || p.Parks[h.Next[i]]),
-			j != None && h.Home[j] == int32(a.Fleet) && at(a.Head) && (h.Previous[j] == None || p.Parks[j]):
+		case i != None && pub.Home[i] == int32(a.Fleet) && at(a.Tail) && (pub.Next[i] == None || p.Parks[pub.Next[i]]),
+			j != None && pub.Home[j] == int32(a.Fleet) && at(a.Head) && (pub.Previous[j] == None || p.Parks[j]):
 			flow[k] = 1
 		}
 		parked[a.Tail] -= flow[k]

@@ -68,14 +68,14 @@ func (p *Plan) Links() []Link {
 	return links
 }
 
-// Score is the worth of a valid plan.
+// Score is how good a valid plan is.
 type Score struct {
 	Unserved int
 	// Objective is the timetable's own, locked blocks included.
 	Objective Cost
 	// Graph is what the plan's paths cost in a graph of the [Network.Whole] view.
 	Graph Cost
-	// Changes is what it pays for departing from a published.
+	// Changes is what it pays for departing from the published schedule.
 	Changes Cost
 }
 
@@ -90,7 +90,7 @@ func (s Score) Better(other Score) bool {
 	return s.Total() < other.Total()
 }
 
-// Score prices a valid plan. The published may be nil.
+// Score prices a valid plan. The published schedule may be nil.
 func (n *Network) Score(p *Plan, published *Published) Score {
 	s := Score{Unserved: len(n.Order)}
 	for _, b := range p.Blocks {

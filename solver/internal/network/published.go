@@ -18,81 +18,81 @@ type Published struct {
 // NewPublished indexes a published plan.
 func NewPublished(p *Plan, change Cost) *Published {
 	none := slices.Repeat([]int32{None}, len(p.Shift))
-	h := &Published{Plan: p, Change: change, Home: p.Homes(), Next: none, Previous: slices.Clone(none), Block: slices.Clone(none)}
-	h.Edited = make([]bool, len(p.Blocks))
+	pub := &Published{Plan: p, Change: change, Home: p.Homes(), Next: none, Previous: slices.Clone(none), Block: slices.Clone(none)}
+	pub.Edited = make([]bool, len(p.Blocks))
 	for _, link := range p.Links() {
-		h.Next[link.From], h.Previous[link.To] = link.To, link.From
+		pub.Next[link.From], pub.Previous[link.To] = link.To, link.From
 	}
 	for b, block := range p.Blocks {
 		for _, i := range block.Trips {
-			h.Block[i] = int32(b)
+			pub.Block[i] = int32(b)
 		}
 	}
-	return h
+	return pub
 }
 
 // Holds reports whether a block of a plan is one of the published ones, with all the same decisions.
-func (h *Published) Holds(b Block, p *Plan) bool {
-	if h == nil || h.Block[b.Trips[0]] == None {
+func (pub *Published) Holds(b Block, p *Plan) bool {
+	if pub == nil || pub.Block[b.Trips[0]] == None {
 		return false
 	}
-	at := h.Block[b.Trips[0]]
-	was := &h.Plan.Blocks[at]
-	if h.Edited[at] || was.Fleet != b.Fleet || !slices.Equal(was.Trips, b.Trips) || !slices.Equal(was.Charges, b.Charges) {
+	at := pub.Block[b.Trips[0]]
+	was := &pub.Plan.Blocks[at]
+	if pub.Edited[at] || was.Fleet != b.Fleet || !slices.Equal(was.Trips, b.Trips) || !slices.Equal(was.Charges, b.Charges) {
 		return false
 	}
-	return !slices.ContainsFunc(b.Trips, func(i int32) bool { return p.Shift[i] != h.Plan.Shift[i] || p.Parks[i] != h.Plan.Parks[i] })
+	return !slices.ContainsFunc(b.Trips, func(i int32) bool { return p.Shift[i] != pub.Plan.Shift[i] || p.Parks[i] != pub.Plan.Parks[i] })
 }
 
 // Link is the price of j following i.
-func (h *Published) Link(i, j int32) Cost {
-	if h == nil || h.Next[i] == j {
+func (pub *Published) Link(i, j int32) Cost {
+	if pub == nil || pub.Next[i] == j {
 		return 0
 	}
-	return h.Change
+	return pub.Change
 }
 
 // Fleet is the price of a fleet serving a trip.
-func (h *Published) Fleet(trip, fleet int32) Cost {
-	if h == nil || h.Home[trip] == fleet || h.Home[trip] == None {
+func (pub *Published) Fleet(trip, fleet int32) Cost {
+	if pub == nil || pub.Home[trip] == fleet || pub.Home[trip] == None {
 		return 0
 	}
-	return h.Change
+	return pub.Change
 }
 
 // Shift is the price of a trip taking a shift.
-func (h *Published) Shift(trip, shift int32) Cost {
-	if h == nil || h.Plan.Shift[trip] == shift {
+func (pub *Published) Shift(trip, shift int32) Cost {
+	if pub == nil || pub.Plan.Shift[trip] == shift {
 		return 0
 	}
-	return h.Change
+	return pub.Change
 }
 
 // Fellows lists the trips of a trip's block.
-func (h *Published) Fellows(trip int32) []int32 {
-	if h.Block[trip] == None {
+func (pub *Published) Fellows(trip int32) []int32 {
+	if pub.Block[trip] == None {
 		return nil
 	}
-	return h.Plan.Blocks[h.Block[trip]].Trips
+	return pub.Plan.Blocks[pub.Block[trip]].Trips
 }
 
 // PullOut is the price of coming to a trip from the depot, which in a graph is
 // all that can be told of a link by way of it.
-func (h *Published) PullOut(trip int32) Cost {
-	if h == nil || h.Previous[trip] == None || h.Plan.Parks[trip] {
+func (pub *Published) PullOut(trip int32) Cost {
+	if pub == nil || pub.Previous[trip] == None || pub.Plan.Parks[trip] {
 		return 0
 	}
-	return h.Change
+	return pub.Change
 }
 
-func (h *Published) blockCost(b Block, p *Plan) (cost Cost) {
-	if h == nil {
+func (pub *Published) blockCost(b Block, p *Plan) (cost Cost) {
+	if pub == nil {
 		return 0
 	}
 	for k, j := range b.Trips {
-		cost += h.Fleet(j, b.Fleet) + h.Shift(j, p.Shift[j])
+		cost += pub.Fleet(j, b.Fleet) + pub.Shift(j, p.Shift[j])
 		if k > 0 {
-			cost += h.Link(b.Trips[k-1], j)
+			cost += pub.Link(b.Trips[k-1], j)
 		}
 	}
 	return cost

@@ -13,6 +13,7 @@ type View struct {
 	Copies []Copy
 	Room   *Room
 
+	// Published, if set, puts a price on each departure from it.
 	Published *Published
 	// Home, if set, gives trips a fleet. A vehicle pays Stray, which may be
 	// Never, each time it goes between trips or depots that differ in it.

@@ -20,14 +20,15 @@ type cost = network.Cost
 
 // Scope says which trips may move. The zero value lets all do so.
 type Scope struct {
-	// Reach, if not 0, frees only those within so many links or headways of one that is shifted, or would gain from it.
+	// Reach, if not 0, frees only the trips within so many links or headways of one
+	// that is shifted, or would gain from a shift.
 	Reach int
-	// Changed counts that one only if its block is not as it was published.
+	// Changed starts only from such trips in blocks that are not as they were published.
 	Changed bool
 }
 
 // Solve gives the trips of a valid plan their best shifts, and keeps it valid.
-// The published may be nil.
+// The published schedule may be nil.
 func Solve(ctx context.Context, n *network.Network, p *network.Plan, published *network.Published, scope Scope) error {
 	q := &problem{Network: n, plan: p, published: published, shift: slices.Clone(p.Shift), rate: make([]cost, len(n.Trips))}
 	q.readBlocks()

@@ -5,9 +5,9 @@ import (
 
 	"github.com/reblock/reblock/internal/testenv"
 	"github.com/reblock/reblock/internal/tiny"
+	"github.com/reblock/reblock/solver/internal/fixture"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/repair"
-	"github.com/reblock/reblock/timetable"
 )
 
 // naive tries every shift of the trips from the kth on, and returns the least objective.
@@ -31,12 +31,7 @@ func TestFindsTheBestTimes(t *testing.T) {
 	testenv.HiGHS(t)
 	improved := 0
 	for seed := range testenv.Seeds(1200) {
-		x, err := timetable.NewIndex(tiny.NewMaker(seed).Timetable(true))
-		if err != nil {
-			t.Fatal(err)
-		}
-		n := network.New(nil)
-		n.Patch(x)
+		n := fixture.Network(t, tiny.NewMaker(seed).Timetable(true))
 		p := repair.Greedy(t.Context(), n.Whole())
 		before, want := n.Score(p, nil).Objective, naive(n, p.Clone(), 0)
 		if err := Solve(t.Context(), n, p, nil, Scope{}); err != nil {
