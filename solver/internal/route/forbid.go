@@ -10,6 +10,9 @@ import (
 // Forbidding names the rules on whole blocks that keep a trip from having a bus
 // to itself. It returns nil if some fleet could run it so, or none has the roads to.
 func Forbidding(n *network.Network, trip int32) (names []string) {
+	if !n.Ruled() { // each try below takes time in proportion to the whole timetable
+		return nil
+	}
 	for f, fleet := range n.Fleets {
 		book := fleet.Kind.Strict
 		if !runsAlone(n, trip, f, &rule.Book{}) {
