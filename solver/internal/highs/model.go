@@ -64,14 +64,14 @@ type Model struct {
 
 func newModel(ctx context.Context, c *api, h handle) *Model {
 	m := &Model{ctx: ctx, c: c, h: h, bounds: map[int32][2]float64{}}
-	c.resetOptions(h)
+	m.check("to reset its options", c.resetOptions(h))
 	m.Set("output_flag", "false")
 	m.Set("threads", "1")
 	m.Set("mip_rel_gap", "0")
 	return m
 }
 
-// check remembers the first failure, for Solve to report.
+// check remembers the first failure, for Solve or With to report.
 func (m *Model) check(what string, status int32) {
 	if status < 0 && m.failed == nil {
 		m.failed = fmt.Errorf("HiGHS refused %s", what)
@@ -141,12 +141,13 @@ func (m *Model) SetBasis(b Basis) {
 func (m *Model) Basis() Basis {
 	m.flush()
 	b := Basis{make([]Status, m.columns), make([]Status, m.rows)}
-	m.c.getBasis(m.h, b.Columns, b.Rows)
+	m.check("to give its basis", m.c.getBasis(m.h, b.Columns, b.Rows))
 	return b
 }
 
 // Probe takes a few pivots of the dual simplex method towards the optimum, and
 // returns the objective reached. It leaves the last solution as it was, but not the basis.
+// The value is an estimate, and no bound may rest on it.
 func (m *Model) Probe(pivots int) float64 {
 	m.flush()
 	if m.run(pivots) == infeasible {
@@ -223,9 +224,9 @@ func (m *Model) Solve() error {
 		return fmt.Errorf("HiGHS ended with model status %d", status)
 	}
 	m.Values, m.Duals = slices.Grow(m.Values[:0], int(m.columns))[:m.columns], slices.Grow(m.Duals[:0], int(m.rows))[:m.rows]
-	m.c.getSolution(m.h, m.Values, nil, nil, m.Duals)
+	m.check("to give its solution", m.c.getSolution(m.h, m.Values, nil, nil, m.Duals))
 	m.Objective, m.CutOff, m.Proven = m.c.objective(m.h), status == pastBound, status == optimal
-	return nil
+	return m.failed
 }
 
 func (m *Model) run(pivots int) int32 {
@@ -237,12 +238,12 @@ func (m *Model) run(pivots int) int32 {
 		m.Set("time_limit", strconv.FormatFloat(max(0, time.Until(deadline).Seconds()), 'f', 6, 64))
 	}
 	m.Set("simplex_iteration_limit", strconv.Itoa(pivots))
-	m.c.run(m.h)
+	m.c.run(m.h) // the model's status says more than this call's
 	m.Pivots += max(0, int(m.info("simplex_iteration_count")))
 	return m.c.status(m.h)
 }
 
 func (m *Model) info(name string) (value int32) {
-	m.c.getInfo(m.h, name, &value)
+	m.check(name, m.c.getInfo(m.h, name, &value))
 	return value
 }

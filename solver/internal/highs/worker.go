@@ -20,7 +20,8 @@ var (
 )
 
 // With calls use with an empty model, on the thread that the model belongs to.
-// Solves on it stop when ctx ends.
+// Solves on it stop when ctx ends. If use has no error to return, With returns
+// anything that HiGHS refused after the last solve.
 func With(ctx context.Context, use func(*Model) error) (err error) {
 	c, err := library()
 	if err != nil {
@@ -32,7 +33,11 @@ func With(ctx context.Context, use func(*Model) error) (err error) {
 		running.Store(h, ctx)
 		defer running.Delete(h)
 		defer c.clearModel(h)
-		err = use(newModel(ctx, c, h))
+		m := newModel(ctx, c, h)
+		err = use(m)
+		if err == nil {
+			err = m.failed
+		}
 	}
 	failure := <-done
 	pool.Lock()
