@@ -18,7 +18,7 @@ import (
 
 // run is one solve, from its options to its checked schedule.
 type run struct {
-	Options
+	options  Options
 	config   search.Config
 	started  time.Time
 	net      *network.Network
@@ -29,7 +29,7 @@ type run struct {
 var methods = map[Method]search.Method{Cascade: search.Cascade, Blocks: search.Blocks, TwoPhase: search.TwoPhase}
 
 func newRun(o Options) (*run, error) {
-	r := &run{Options: o, started: time.Now()}
+	r := &run{options: o, started: time.Now()}
 	r.config = search.Config{Gap: cmp.Or(o.Gap, DefaultGap), Exact: o.Exact, KeepArcs: without("elimination")}
 	var known bool
 	r.config.Method, known = methods[o.Method]
@@ -65,16 +65,16 @@ func (kind Network) draw() (func(context.Context, *network.View) (*network.Graph
 // search solves, from the past if there is one.
 func (r *run) search(ctx context.Context, s *Session, past *search.Past) (*timetable.Schedule, error) {
 	limited := ctx
-	if r.TimeLimit > 0 {
+	if r.options.TimeLimit > 0 {
 		// Making a last plan valid and checking it takes time too.
-		closing := min(r.TimeLimit/2, time.Duration(len(r.net.Trips))*tuning.ClosingMicroseconds*time.Microsecond)
+		closing := min(r.options.TimeLimit/2, time.Duration(len(r.net.Trips))*tuning.ClosingMicroseconds*time.Microsecond)
 		var cancel context.CancelFunc
-		limited, cancel = context.WithDeadline(ctx, r.started.Add(r.TimeLimit-closing))
+		limited, cancel = context.WithDeadline(ctx, r.started.Add(r.options.TimeLimit-closing))
 		defer cancel()
 	}
-	if r.Progress != nil {
+	if r.options.Progress != nil {
 		r.config.Report = func(result search.Result) {
-			r.Progress(Progress{
+			r.options.Progress(Progress{
 				Elapsed: time.Since(r.started), Warm: result.Warm, Vehicles: len(result.Plan.Blocks) + len(r.locks),
 				Objective: network.Money(result.Score.Objective), LowerBound: network.Money(result.Bound), Schedule: r.schedule(result),
 			})

@@ -24,20 +24,21 @@ type pairFlow struct {
 }
 
 func (s *tree) fraction() *fraction {
-	g := s.graph
+	m := s.master
+	g := m.graph
 	f := &fraction{
-		vehicles: make([]float64, s.layers+1), share: make([]float64, len(g.Trips)*s.layers),
-		unserved: append([]float64(nil), s.lp.Values[:len(g.Active)]...),
+		vehicles: make([]float64, m.layers+1), share: make([]float64, len(g.Trips)*m.layers),
+		unserved: append([]float64(nil), m.lp.Values[:len(g.Active)]...),
 	}
 	pairAt := map[[2]int32]int{}
-	s.used(func(c column, a *network.Arc, flow float64) {
+	m.used(func(c column, a *network.Arc, flow float64) {
 		i, j := g.Ends(a), g.Serves(a)
 		if a.Kind == network.Vehicle {
 			f.vehicles[c.layer] += flow
-			f.vehicles[s.layers] += flow
+			f.vehicles[m.layers] += flow
 		}
 		if j != none {
-			f.share[int(j)*s.layers+int(c.layer)] += flow
+			f.share[int(j)*m.layers+int(c.layer)] += flow
 		}
 		if (i != none || j != none) && distance(flow) > distance(f.arcFlow) {
 			f.arc, f.arcFlow = c, flow
@@ -60,7 +61,8 @@ type choice func() (undo func())
 // choose returns the choices that together cover the node, the likelier first.
 // A dive prefers what is nearly decided, and an exact search what is least so.
 func (s *tree) choose(f *fraction, diving bool) []choice {
-	g := s.graph
+	m := s.master
+	g := m.graph
 	// best returns the position of the value that is best to split on, or none.
 	best := func(n int, value func(k int) float64) (at int) {
 		at = none
@@ -79,8 +81,8 @@ func (s *tree) choose(f *fraction, diving bool) []choice {
 		}
 		return at
 	}
-	if distance(f.vehicles[s.layers]) > whole {
-		return s.byCount(s.layers, f.vehicles[s.layers])
+	if distance(f.vehicles[m.layers]) > whole {
+		return s.byCount(m.layers, f.vehicles[m.layers])
 	}
 	if row := best(len(f.unserved), func(k int) float64 { return f.unserved[k] }); row != none {
 		return s.byService(row)
@@ -92,7 +94,7 @@ func (s *tree) choose(f *fraction, diving bool) []choice {
 		choices := s.byShare(at)
 		return []choice{s.keepingShares(f, choices[0]), choices[0], choices[1]}
 	}
-	if fleet := best(s.layers, func(k int) float64 { return f.vehicles[k] }); fleet != none {
+	if fleet := best(m.layers, func(k int) float64 { return f.vehicles[k] }); fleet != none {
 		return s.byCount(fleet, f.vehicles[fleet])
 	}
 	if at := best(len(f.pairs), func(k int) float64 { return f.pairs[k].flow }); at != none {
@@ -125,8 +127,8 @@ func either(inOrder bool, a, b choice) []choice {
 func (s *tree) closing(matches func(arc int32, a *network.Arc) bool, layers uint64) choice {
 	return func() func() {
 		mark := len(s.closed)
-		for arc, open := range s.open {
-			if open&layers != 0 && matches(int32(arc), &s.graph.Arcs[arc]) {
+		for arc, open := range s.master.open {
+			if open&layers != 0 && matches(int32(arc), &s.master.graph.Arcs[arc]) {
 				s.close(int32(arc), layers)
 			}
 		}
@@ -136,12 +138,13 @@ func (s *tree) closing(matches func(arc int32, a *network.Arc) bool, layers uint
 
 // keepingShares adds to a choice that every trip stays with a fleet that has nearly all of it.
 func (s *tree) keepingShares(f *fraction, then choice) choice {
+	m := s.master
 	return func() func() {
 		mark := len(s.closed)
-		for arc := range s.open {
-			trip := s.graph.Serves(&s.graph.Arcs[arc])
-			for layer := 0; trip != none && layer < s.layers; layer++ {
-				if share := f.share[int(trip)*s.layers+layer]; share >= tuning.NearlyAll && share < 1-whole {
+		for arc := range m.open {
+			trip := m.graph.Serves(&m.graph.Arcs[arc])
+			for layer := 0; trip != none && layer < m.layers; layer++ {
+				if share := f.share[int(trip)*m.layers+layer]; share >= tuning.NearlyAll && share < 1-whole {
 					s.close(int32(arc), ^(uint64(1) << layer))
 				}
 			}
@@ -155,9 +158,9 @@ func (s *tree) byCount(k int, vehicles float64) []choice {
 	set := func(c count) {
 		s.counts[k] = c
 		if c.row == none {
-			s.lp.SetBounds(s.columnOf[k][k], c.low, c.high)
+			s.master.lp.SetBounds(s.master.columnOf[k][k], c.low, c.high)
 		} else {
-			s.lp.SetRow(c.row, c.low, c.high)
+			s.master.lp.SetRow(c.row, c.low, c.high)
 		}
 	}
 	within := func(low, high float64) choice {
@@ -173,27 +176,28 @@ func (s *tree) byCount(k int, vehicles float64) []choice {
 // byService splits on whether a trip is served. It cannot, if the trip is
 // partly unserved though already forced.
 func (s *tree) byService(row int) []choice {
-	trip := s.graph.Active[row]
+	m := s.master
+	trip := m.graph.Active[row]
 	if s.forced[trip] {
 		return nil
 	}
 	force := func(forced bool) {
 		s.forced[trip] = forced
-		s.lp.SetCost(int32(row), s.skipCost(trip)-s.centre[row])
+		m.lp.SetCost(int32(row), s.skipCost(trip)-m.centre[row])
 	}
 	serve := func() func() {
 		force(true)
 		return func() { force(false) }
 	}
-	return []choice{serve, s.closing(func(_ int32, a *network.Arc) bool { return s.graph.Serves(a) == trip }, everyLayer)}
+	return []choice{serve, s.closing(func(_ int32, a *network.Arc) bool { return m.graph.Serves(a) == trip }, everyLayer)}
 }
 
 // avoiding returns ways round a whole solution that is no schedule, because it
 // has a cycle or breaks a rule: each does without one of its arcs. They are
 // guesses, which the bound does not rest on, so there is a limit to them.
 func (s *tree) avoiding() (choices []choice) {
-	s.used(func(c column, a *network.Arc, _ float64) {
-		if s.guesses < tuning.MostGuesses && (s.graph.Serves(a) != none || s.graph.Ends(a) != none) {
+	s.master.used(func(c column, a *network.Arc, _ float64) {
+		if s.guesses < tuning.MostGuesses && (s.master.graph.Serves(a) != none || s.master.graph.Ends(a) != none) {
 			s.guesses++
 			choices = append(choices, s.closing(func(arc int32, _ *network.Arc) bool { return arc == c.arc }, 1<<c.layer))
 		}

@@ -39,7 +39,7 @@ func Fleets(ctx context.Context, t Task) (stats Stats, err error) {
 		s := newTree(t, lp)
 		err := s.search(ctx)
 		stats = s.stats
-		stats.Pivots, stats.Columns = lp.Pivots, len(s.columns)
+		stats.Pivots, stats.Columns = lp.Pivots, len(s.master.columns)
 		return err
 	})
 	if errors.Is(err, highs.ErrWorkLimit) || errors.Is(err, errEnough) {
@@ -61,9 +61,10 @@ var errEnough = errors.New("good enough")
 
 // tree is a branch-and-price search.
 type tree struct {
-	*pricer
-	Task
-	stats Stats
+	task   Task
+	master *master
+	pricer *pricer
+	stats  Stats
 	// grain divides every solution's cost, and noise is the most that jitter adds to one.
 	grain cost
 	noise float64
@@ -97,16 +98,17 @@ type closure struct {
 
 func newTree(t Task, lp *highs.Model) *tree {
 	g := t.Pooled.Graph
+	m := newMaster(t.Pooled, lp, len(g.Fleets))
 	s := &tree{
-		pricer: newPricer(newMaster(t.Pooled, lp, len(g.Fleets))), Task: t,
+		task: t, master: m, pricer: newPricer(m),
 		gains: map[int][2]float64{}, ceiling: t.Limit, grain: g.Grain(), unsettled: math.MaxInt64, forced: make([]bool, len(g.Trips)),
 	}
 	// Jitter stays well under what tells two solutions apart, so the bound can round it away.
 	most := float64(max(s.grain, finestGrain)) / 2
-	s.jitter, s.noise = most/float64(2*len(g.Active)+1), network.Money(cost(most))
-	s.catchUp()
+	s.master.jitter, s.noise = most/float64(2*len(g.Active)+1), network.Money(cost(most))
+	s.master.catchUp()
 	for f := range g.Fleets {
-		s.counts = append(s.counts, count{none, 0, s.upper(&g.Arcs[f])})
+		s.counts = append(s.counts, count{none, 0, s.master.upper(&g.Arcs[f])})
 	}
 	vehicles := float64(len(g.Active))
 	if cheapest := g.CheapestVehicle(); cheapest > 0 {
@@ -122,39 +124,41 @@ func newTree(t Task, lp *highs.Model) *tree {
 }
 
 func (s *tree) addCount(most float64, counts func(network.Fleet) bool) {
-	row := s.addRow(0, most, 0)
+	m := s.master
+	row := m.addRow(0, most, 0)
 	s.counts = append(s.counts, count{row, 0, most})
-	for f, fleet := range s.graph.Fleets {
+	for f, fleet := range m.graph.Fleets {
 		if counts(fleet) {
-			s.sideRows[f] = append(s.sideRows[f], row)
+			m.sideRows[f] = append(m.sideRows[f], row)
 		}
 	}
 }
 
 // cutoff is the most that a solution worth finding can cost.
-func (s *tree) cutoff() cost { return min(s.Limit, s.Best-s.grain) }
+func (s *tree) cutoff() cost { return min(s.task.Limit, s.task.Best-s.grain) }
 
 // start eliminates arcs by the pooled dual values, and takes the first columns from what is left.
 func (s *tree) start() {
-	s.lp.Set("presolve", "off") // it would lose the dual values that the master starts from
-	s.label()
+	s.master.lp.Set("presolve", "off") // it would lose the dual values that the master starts from
+	s.pricer.label()
 	s.excess = func(layer, arc int32) float64 {
-		if s.adjacency.Cyclic {
-			return s.reduced(layer, arc)
+		if s.pricer.adjacency.Cyclic {
+			return s.master.reduced(layer, arc)
 		}
-		return s.through(layer, arc) + max(0, s.reduced(layer, layer))
+		return s.pricer.through(layer, arc) + max(0, s.master.reduced(layer, layer))
 	}
-	s.eliminate(network.Money(s.Pooled.Value()) - s.noise)
-	s.addWithin(network.Money(s.Near))
+	s.eliminate(network.Money(s.task.Pooled.Value()) - s.noise)
+	s.addWithin(network.Money(s.task.Near))
 }
 
 // addWithin adds the open arcs whose excess is at most some amount, and those that cost nothing to have.
 func (s *tree) addWithin(most float64) {
-	for arc := range int32(len(s.open)) {
-		kind := s.graph.Arcs[arc].Kind
-		for layer := range int32(s.layers) {
-			if s.isOpen(layer, arc) && (kind == network.Vehicle || kind == network.Stay || s.excess(layer, arc) <= most) {
-				s.add(layer, arc)
+	m := s.master
+	for arc := range int32(len(m.open)) {
+		kind := m.graph.Arcs[arc].Kind
+		for layer := range int32(m.layers) {
+			if m.isOpen(layer, arc) && (kind == network.Vehicle || kind == network.Stay || s.excess(layer, arc) <= most) {
+				m.add(layer, arc)
 			}
 		}
 	}
@@ -163,14 +167,15 @@ func (s *tree) addWithin(most float64) {
 // generate solves the current node by column generation, and returns its bound.
 // It stops early once that is past the cutoff.
 func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float64, err error) {
+	m := s.master
 	// HiGHS sees costs less the centre, where only the covering rows count for anything.
 	cutoff := network.Money(s.cutoff()+s.grain/2) + s.noise
-	for _, centre := range s.centre[:len(s.graph.Active)] {
+	for _, centre := range m.centre[:len(m.graph.Active)] {
 		cutoff -= centre
 	}
 	for {
-		s.lp.Set("objective_bound", strconv.FormatFloat(cutoff, 'g', -1, 64))
-		err := s.lp.Solve()
+		m.lp.Set("objective_bound", strconv.FormatFloat(cutoff, 'g', -1, 64))
+		err := m.lp.Solve()
 		if errors.Is(err, highs.ErrInfeasible) {
 			return math.Inf(1), nil // only the counts can clash, since any trip may go unserved
 		}
@@ -178,19 +183,19 @@ func (s *tree) generate(ctx context.Context, each func(cost) error) (bound float
 			return 0, err
 		}
 		s.stats.Rounds++
-		s.label()
+		s.pricer.label()
 		bound = s.lagrangian() - s.noise
 		if err := each(s.round(bound)); err != nil || s.round(bound) > s.cutoff() {
 			return bound, err
 		}
-		before := len(s.columns)
-		s.addPaths()
-		if s.adjacency.Cyclic {
-			s.addArcs()
+		before := len(m.columns)
+		s.pricer.addPaths()
+		if s.pricer.adjacency.Cyclic {
+			s.pricer.addArcs()
 		}
-		if len(s.columns) == before && s.lp.CutOff {
+		if len(m.columns) == before && m.lp.CutOff {
 			cutoff = highs.Infinity // it stopped a little too soon to prove anything
-		} else if len(s.columns) == before {
+		} else if len(m.columns) == before {
 			return bound, ctx.Err()
 		}
 	}
@@ -205,33 +210,34 @@ func (s *tree) round(bound float64) cost {
 // lagrangian is the bound that the present dual values prove, whether or not
 // they are optimal. It also sets excess.
 func (s *tree) lagrangian() (bound float64) {
-	g := s.graph
+	m := s.master
+	g := m.graph
 	least := func(rate, low, high float64) float64 { return min(rate*low, rate*high) }
 	for _, i := range g.Active {
-		bound += min(s.dual(s.coverRow[i]), s.skipCost(i))
+		bound += min(m.dual(m.coverRow[i]), s.skipCost(i))
 	}
 	for _, c := range s.counts[len(g.Fleets):] {
-		bound += least(s.dual(c.row), c.low, c.high)
+		bound += least(m.dual(c.row), c.low, c.high)
 	}
-	shortest, rate := make([]float64, s.layers), make([]float64, s.layers)
-	for f := range int32(s.layers) {
-		if !s.adjacency.Cyclic {
-			shortest[f] = s.labels[f].forward[g.Sink(f)] + s.labels[f].backward[g.Sink(f)]
+	shortest, rate := make([]float64, m.layers), make([]float64, m.layers)
+	for f := range int32(m.layers) {
+		if !s.pricer.adjacency.Cyclic {
+			shortest[f] = s.pricer.labels[f].forward[g.Sink(f)] + s.pricer.labels[f].backward[g.Sink(f)]
 		}
-		rate[f] = shortest[f] + s.reduced(f, f)
-		for _, row := range s.sideRows[f] {
-			rate[f] -= s.dual(row)
+		rate[f] = shortest[f] + m.reduced(f, f)
+		for _, row := range m.sideRows[f] {
+			rate[f] -= m.dual(row)
 		}
-		most := max(s.counts[f].low, min(s.counts[f].high, s.counts[s.layers].high))
+		most := max(s.counts[f].low, min(s.counts[f].high, s.counts[m.layers].high))
 		bound += least(rate[f], s.counts[f].low, most)
 	}
-	s.excess = func(layer, arc int32) float64 { return s.through(layer, arc) - shortest[layer] }
-	if s.adjacency.Cyclic { // no labels cover a cycle, so every arc answers for itself
-		s.excess = s.reduced
-		for layer := range int32(s.layers) {
-			for arc := int32(s.layers); arc < int32(len(g.Arcs)); arc++ {
-				if s.isOpen(layer, arc) {
-					bound += min(0, s.reduced(layer, arc)) * s.upper(&g.Arcs[arc])
+	s.excess = func(layer, arc int32) float64 { return s.pricer.through(layer, arc) - shortest[layer] }
+	if s.pricer.adjacency.Cyclic { // no labels cover a cycle, so every arc answers for itself
+		s.excess = m.reduced
+		for layer := range int32(m.layers) {
+			for arc := int32(m.layers); arc < int32(len(g.Arcs)); arc++ {
+				if m.isOpen(layer, arc) {
+					bound += min(0, m.reduced(layer, arc)) * m.upper(&g.Arcs[arc])
 				}
 			}
 		}
@@ -241,17 +247,18 @@ func (s *tree) lagrangian() (bound float64) {
 
 // eliminate closes the arcs that no solution within the cutoff can use (thesis 4.3).
 func (s *tree) eliminate(bound float64) {
-	if s.KeepArcs {
+	m := s.master
+	if s.task.KeepArcs {
 		return
 	}
 	gap := network.Money(s.cutoff()) - bound + boundError
-	for arc := range int32(len(s.open)) {
-		if kind := s.graph.Arcs[arc].Kind; s.open[arc] == 0 || kind == network.Vehicle || kind == network.Stay {
+	for arc := range int32(len(m.open)) {
+		if kind := m.graph.Arcs[arc].Kind; m.open[arc] == 0 || kind == network.Vehicle || kind == network.Stay {
 			continue
 		}
 		var hopeless uint64
-		for layer := range int32(s.layers) {
-			if s.isOpen(layer, arc) && s.excess(layer, arc) > gap {
+		for layer := range int32(m.layers) {
+			if m.isOpen(layer, arc) && s.excess(layer, arc) > gap {
 				hopeless |= 1 << layer
 				if s.stats.Nodes <= 1 {
 					s.stats.Eliminated++
@@ -264,15 +271,16 @@ func (s *tree) eliminate(bound float64) {
 
 // close takes an arc from some layers, until reopen.
 func (s *tree) close(arc int32, layers uint64) {
-	if s.open[arc]&layers != 0 {
-		s.closed = append(s.closed, closure{arc, s.open[arc]})
-		s.setOpen(arc, s.open[arc]&^layers)
+	m := s.master
+	if m.open[arc]&layers != 0 {
+		s.closed = append(s.closed, closure{arc, m.open[arc]})
+		m.setOpen(arc, m.open[arc]&^layers)
 	}
 }
 
 func (s *tree) reopen(mark int) {
 	for k := len(s.closed) - 1; k >= mark; k-- {
-		s.setOpen(s.closed[k].arc, s.closed[k].open)
+		s.master.setOpen(s.closed[k].arc, s.closed[k].open)
 	}
 	s.closed = s.closed[:mark]
 }
@@ -281,7 +289,7 @@ func (s *tree) reopen(mark int) {
 // it, so that the master stays feasible while it lacks the columns.
 func (s *tree) skipCost(trip int32) float64 {
 	if s.forced[trip] {
-		return forcedPenalty * network.Money(s.graph.Unserved)
+		return forcedPenalty * network.Money(s.master.graph.Unserved)
 	}
-	return network.Money(s.graph.Unserved)
+	return network.Money(s.master.graph.Unserved)
 }

@@ -9,7 +9,7 @@ import (
 
 // pricer finds shortest paths through each layer of a master.
 type pricer struct {
-	*master
+	master    *master
 	adjacency *network.Adjacency
 	weights   []float64 // by arc
 	labels    []labels  // by layer
@@ -34,29 +34,31 @@ func newPricer(m *master) *pricer {
 // label works out every layer's labels. A path's length is the sum of its arcs'
 // weights, plus the potential of its source, less that of its sink.
 func (p *pricer) label() {
-	if len(p.weights) < len(p.graph.Arcs) {
-		p.adjacency, p.weights = p.graph.Adjacency(), make([]float64, len(p.graph.Arcs))
+	m := p.master
+	if len(p.weights) < len(m.graph.Arcs) {
+		p.adjacency, p.weights = m.graph.Adjacency(), make([]float64, len(m.graph.Arcs))
 	}
 	for arc := range p.weights {
-		p.weights[arc] = p.weight(int32(arc))
+		p.weights[arc] = m.weight(int32(arc))
 	}
-	parallel.Each(p.layers, func(layer int) { p.labelLayer(int32(layer)) })
+	parallel.Each(m.layers, func(layer int) { p.labelLayer(int32(layer)) })
 }
 
 func (p *pricer) labelLayer(layer int32) {
-	g, l, order := p.graph, &p.labels[layer], p.adjacency.Nodes
+	m := p.master
+	g, l, order := m.graph, &p.labels[layer], p.adjacency.Nodes
 	for node := range l.forward {
 		l.forward[node], l.backward[node], l.before[node], l.after[node], l.walked[node] = math.Inf(1), math.Inf(1), none, none, 0
 	}
 	for f := range int32(len(g.Fleets)) {
-		if p.isOpen(layer, f) {
-			l.forward[g.Source(f)], l.backward[g.Sink(f)] = p.potential(layer, g.Source(f)), -p.potential(layer, g.Sink(f))
+		if m.isOpen(layer, f) {
+			l.forward[g.Source(f)], l.backward[g.Sink(f)] = m.potential(layer, g.Source(f)), -m.potential(layer, g.Sink(f))
 		}
 	}
 	for _, node := range order {
 		if here := l.forward[node]; !math.IsInf(here, 1) {
 			for _, arc := range p.adjacency.Out(node) {
-				if head := g.Arcs[arc].Head; p.isOpen(layer, arc) && here+p.weights[arc] < l.forward[head] {
+				if head := g.Arcs[arc].Head; m.isOpen(layer, arc) && here+p.weights[arc] < l.forward[head] {
 					l.forward[head], l.before[head] = here+p.weights[arc], arc
 				}
 			}
@@ -68,7 +70,7 @@ func (p *pricer) labelLayer(layer int32) {
 			continue
 		}
 		for _, arc := range p.adjacency.Out(node) {
-			if length := p.weights[arc] + l.backward[g.Arcs[arc].Head]; length < l.backward[node] && p.isOpen(layer, arc) {
+			if length := p.weights[arc] + l.backward[g.Arcs[arc].Head]; length < l.backward[node] && m.isOpen(layer, arc) {
 				l.backward[node], l.after[node] = length, arc
 			}
 		}
@@ -77,13 +79,13 @@ func (p *pricer) labelLayer(layer int32) {
 
 // through is the length of the shortest path along an arc (thesis 4.25).
 func (p *pricer) through(layer, arc int32) float64 {
-	l, a := &p.labels[layer], &p.graph.Arcs[arc]
+	l, a := &p.labels[layer], &p.master.graph.Arcs[arc]
 	return l.forward[a.Tail] + p.weights[arc] + l.backward[a.Head]
 }
 
 // addPaths adds, for each copy, the arcs of the shortest path through it if that is below zero.
 func (p *pricer) addPaths() {
-	for node := range int32(len(p.graph.Copies)) {
+	for node := range int32(len(p.master.graph.Copies)) {
 		best, shortest := int32(none), -epsilon
 		for layer := range p.labels {
 			if length := p.labels[layer].forward[node] + p.labels[layer].backward[node]; length < shortest {
@@ -100,39 +102,40 @@ func (p *pricer) addPaths() {
 // each walk ends where an earlier one passed.
 func (p *pricer) addPath(layer, node int32) {
 	const back, on = 1, 2
-	l, arcs := &p.labels[layer], p.graph.Arcs
+	l, arcs := &p.labels[layer], p.master.graph.Arcs
 	for at := node; l.walked[at]&back == 0 && l.before[at] != none; at = arcs[l.before[at]].Tail {
 		l.walked[at] |= back
-		p.add(layer, l.before[at])
+		p.master.add(layer, l.before[at])
 	}
 	for at := node; l.walked[at]&on == 0 && l.after[at] != none; at = arcs[l.after[at]].Head {
 		l.walked[at] |= on
-		p.add(layer, l.after[at])
+		p.master.add(layer, l.after[at])
 	}
 }
 
 // addArcs adds, for each node, the arc out of it whose own reduced cost is
 // lowest, if that is below zero. Paths miss those on a cycle or between depots.
 func (p *pricer) addArcs() {
-	best, lowest := make([]int32, len(p.graph.Nodes)), make([]float64, len(p.graph.Nodes))
-	for layer := range int32(p.layers) {
+	m := p.master
+	best, lowest := make([]int32, len(m.graph.Nodes)), make([]float64, len(m.graph.Nodes))
+	for layer := range int32(m.layers) {
 		clear(lowest)
-		for arc := range int32(len(p.cost)) {
-			if p.columnOf[layer][arc] != none || !p.isOpen(layer, arc) {
+		for arc := range int32(len(m.cost)) {
+			if m.columnOf[layer][arc] != none || !m.isOpen(layer, arc) {
 				continue
 			}
-			a := &p.graph.Arcs[arc]
+			a := &m.graph.Arcs[arc]
 			node := min(a.Tail, a.Head) // a trip's copy, rather than the depot's many arcs
-			if p.graph.Ends(a) != none {
+			if m.graph.Ends(a) != none {
 				node = a.Tail
 			}
-			if reduced := p.reduced(layer, arc); reduced < lowest[node] {
+			if reduced := m.reduced(layer, arc); reduced < lowest[node] {
 				best[node], lowest[node] = arc, reduced
 			}
 		}
 		for node, reduced := range lowest {
 			if reduced < -epsilon {
-				p.add(layer, best[node])
+				m.add(layer, best[node])
 			}
 		}
 	}

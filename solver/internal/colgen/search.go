@@ -17,9 +17,9 @@ func (s *tree) search(ctx context.Context) error {
 		return err
 	}
 	s.eliminate(root)
-	basis, retries := s.lp.Basis(), tuning.DiveRetries
+	basis, retries := s.master.lp.Basis(), tuning.DiveRetries
 	_, err = s.dive(ctx, &retries)
-	if err != nil || !s.Exact {
+	if err != nil || !s.task.Exact {
 		return err
 	}
 	if s.round(root) > s.cutoff() {
@@ -30,13 +30,13 @@ func (s *tree) search(ctx context.Context) error {
 	const firstPart = 8 // of the whole gap, which three doublings then reach
 	bound := s.round(root)
 	for gap := max(s.grain, (s.cutoff()-bound)/firstPart); ; gap *= 2 {
-		s.Limit = min(s.ceiling, bound+gap)
-		s.lp.SetBasis(basis)
+		s.task.Limit = min(s.ceiling, bound+gap)
+		s.master.lp.SetBasis(basis)
 		basis, err = s.searchWithin(ctx)
 		if err != nil {
 			return err
 		}
-		if err := s.report(s.unsettled); err != nil || s.Limit >= min(s.ceiling, s.Best-s.grain) {
+		if err := s.report(s.unsettled); err != nil || s.task.Limit >= min(s.ceiling, s.task.Best-s.grain) {
 			return err
 		}
 	}
@@ -50,15 +50,15 @@ func (s *tree) searchWithin(ctx context.Context) (highs.Basis, error) {
 		return highs.Basis{}, err
 	}
 	s.eliminate(root)
-	s.compact()
-	s.addWithin(network.Money(s.Near))
-	basis := s.lp.Basis()
+	s.master.compact()
+	s.addWithin(network.Money(s.task.Near))
+	basis := s.master.lp.Basis()
 	return basis, s.branch(ctx, s.round(root))
 }
 
 // report passes on a bound. It holds for the graph's solutions within the cutoff, and the others cost more.
 func (s *tree) report(bound cost) error {
-	if s.Bounded(min(bound, s.cutoff()/s.grain*s.grain+s.grain, s.ceiling)) {
+	if s.task.Bounded(min(bound, s.cutoff()/s.grain*s.grain+s.grain, s.ceiling)) {
 		return errEnough
 	}
 	return nil
@@ -73,17 +73,17 @@ func (s *tree) visit(ctx context.Context, diving bool) (bound cost, choices []ch
 		return bound, nil, err
 	}
 	s.eliminate(value)
-	if !s.isWhole() {
+	if !s.master.isWhole() {
 		choices = s.choose(s.fraction(), diving)
 		if len(choices) == 0 && !diving {
 			s.unsettled = min(s.unsettled, bound)
 		}
 		return bound, choices, nil
 	}
-	plan, price := s.solution()
-	valid, enough := s.Found(plan, price)
+	plan, price := s.master.solution()
+	valid, enough := s.task.Found(plan, price)
 	if valid {
-		s.Best = min(s.Best, price)
+		s.task.Best = min(s.task.Best, price)
 	}
 	if !diving && bound <= s.cutoff() {
 		s.unsettled = min(s.unsettled, bound)
@@ -107,10 +107,10 @@ func (s *tree) branch(ctx context.Context, parent cost) error {
 	if len(choices) == 0 {
 		return err
 	}
-	basis := s.lp.Basis()
+	basis := s.master.lp.Basis()
 	for k, choice := range choices {
 		if k > 0 { // the last node below is far from here
-			s.lp.SetBasis(basis)
+			s.master.lp.SetBasis(basis)
 		}
 		undo := choice()
 		err := s.branch(ctx, bound)
@@ -127,10 +127,10 @@ func (s *tree) branch(ctx context.Context, parent cost) error {
 // back and tries their opposites.
 func (s *tree) dive(ctx context.Context, retries *int) (found bool, err error) {
 	defer s.reopen(len(s.closed))
-	best := s.Best
+	best := s.task.Best
 	_, choices, err := s.visit(ctx, true)
 	if len(choices) == 0 {
-		return s.Best < best, err
+		return s.task.Best < best, err
 	}
 	for k, choice := range choices {
 		if k > 0 {

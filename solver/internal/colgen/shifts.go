@@ -48,8 +48,9 @@ type ShiftTask struct {
 // later than it is left. r must have been solved with [Jitter].
 func Shifts(ctx context.Context, r *pooled.Relaxation, t ShiftTask) (result Shifted, err error) {
 	err = highs.With(ctx, func(lp *highs.Model) error {
-		s := shiftMaster{newPricer(newMaster(r, lp, 1)), slices.Repeat([]int32{none}, len(r.Graph.Trips))}
-		defer func() { result.Pivots, result.Columns = lp.Pivots, len(s.columns) }()
+		m := newMaster(r, lp, 1)
+		s := shiftMaster{master: m, pricer: newPricer(m), chosen: slices.Repeat([]int32{none}, len(r.Graph.Trips))}
+		defer func() { result.Pivots, result.Columns = lp.Pivots, len(s.master.columns) }()
 		s.start(r, t.Basis, t.Near)
 		if err := s.generate(ctx, &result.Stats); err != nil {
 			return err
@@ -59,22 +60,25 @@ func Shifts(ctx context.Context, r *pooled.Relaxation, t ShiftTask) (result Shif
 			return nil
 		}
 		result.Shift, err = s.dive(ctx, &result.Stats)
-		if err == nil && s.isWhole() {
-			result.Plan, _ = s.solution()
+		if err == nil && s.master.isWhole() {
+			result.Plan, _ = s.master.solution()
 		}
 		return err
 	})
 	return result, err
 }
 
+// shiftMaster is the master with the depots pooled, and so with one layer.
 type shiftMaster struct {
-	*pricer
+	master *master
+	pricer *pricer
 	chosen []int32 // by slot: the copy that the dive has fixed, or none
 }
 
 // start takes the arcs that are basic, or within near of it, and those that lead nowhere new.
 func (s shiftMaster) start(r *pooled.Relaxation, basis *network.Table, near cost) {
-	g := s.graph
+	m := s.master
+	g := m.graph
 	status := func(key uint64, inFlow func() flow.State) highs.Status {
 		if basis != nil {
 			return highs.Status(basis.Get(key, int64(highs.AtLower)))
@@ -85,8 +89,8 @@ func (s shiftMaster) start(r *pooled.Relaxation, basis *network.Table, near cost
 	for k, i := range g.Active {
 		statuses = append(statuses, status(g.Details[i].Key, func() flow.State { return r.UnservedState(k) }))
 	}
-	s.jitter = float64(Jitter)
-	s.catchUp()
+	m.jitter = float64(Jitter)
+	m.catchUp()
 	for arc := range g.Arcs {
 		a := &g.Arcs[arc]
 		own := status(g.Key(a), func() flow.State {
@@ -96,66 +100,69 @@ func (s shiftMaster) start(r *pooled.Relaxation, basis *network.Table, near cost
 			return r.State(arc)
 		})
 		if own != highs.AtLower || a.Kind != network.Drive && a.Kind != network.Park || r.Reduced(arc) <= near {
-			s.add(0, int32(arc))
+			m.add(0, int32(arc))
 			statuses = append(statuses, own)
 		}
 	}
-	s.lp.SetBasis(highs.Basis{Columns: statuses, Rows: make([]highs.Status, len(s.centre))})
+	m.lp.SetBasis(highs.Basis{Columns: statuses, Rows: make([]highs.Status, len(m.centre))})
 }
 
 // generate prices the graph's arcs, and then every link of the view, until none is wanted.
 func (s shiftMaster) generate(ctx context.Context, stats *Stats) error {
+	m := s.master
 	for {
-		if err := s.lp.Solve(); err != nil {
+		if err := m.lp.Solve(); err != nil {
 			return err
 		}
 		stats.Rounds++
-		before := len(s.columns)
-		s.graph.Add(s.graph.Scan(ctx, s.prices(), -Jitter, tuning.MasterLinks))
-		known := len(s.cost)
-		s.catchUp()
+		before := len(m.columns)
+		m.graph.Add(m.graph.Scan(ctx, s.prices(), -Jitter, tuning.MasterLinks))
+		known := len(m.cost)
+		m.catchUp()
 		s.closeUnchosen(known)
-		s.label()
-		s.addPaths()
-		s.addArcs()
-		if len(s.columns) == before {
+		s.pricer.label()
+		s.pricer.addPaths()
+		s.pricer.addArcs()
+		if len(m.columns) == before {
 			return ctx.Err()
 		}
 	}
 }
 
 func (s shiftMaster) prices() network.Prices {
-	n := len(s.graph.Copies)
+	m := s.master
+	n := len(m.graph.Copies)
 	p := network.Prices{Leave: make([]cost, n), Enter: make([]cost, n)}
-	for c, current := range s.graph.Copies {
-		p.Leave[c] = network.Ticks(s.potential(0, int32(c)))
-		p.Enter[c] = p.Leave[c] + network.Ticks(s.dual(s.coverRow[current.Trip]))
+	for c, current := range m.graph.Copies {
+		p.Leave[c] = network.Ticks(m.potential(0, int32(c)))
+		p.Enter[c] = p.Leave[c] + network.Ticks(m.dual(m.coverRow[current.Trip]))
 	}
 	return p
 }
 
 // shiftDuals are the reduced costs of waiting for a later copy.
 func (s shiftMaster) shiftDuals() []cost {
-	shiftDuals := make([]cost, len(s.graph.Copies))
-	for arc, a := range s.graph.Arcs {
+	shiftDuals := make([]cost, len(s.master.graph.Copies))
+	for arc, a := range s.master.graph.Arcs {
 		if a.Kind == network.Later {
-			shiftDuals[a.Head] = max(0, network.Ticks(s.reduced(0, int32(arc))))
+			shiftDuals[a.Head] = max(0, network.Ticks(s.master.reduced(0, int32(arc))))
 		}
 	}
 	return shiftDuals
 }
 
 func (s shiftMaster) basis() *network.Table {
-	g, statuses := s.graph, s.lp.Basis().Columns
-	basis := network.NewTable(len(s.centre) + len(g.Fleets))
+	m := s.master
+	g, statuses := m.graph, m.lp.Basis().Columns
+	basis := network.NewTable(len(m.centre) + len(g.Fleets))
 	for k, status := range statuses {
 		switch {
 		case k < len(g.Active):
 			if status == highs.Basic {
 				basis.Set(g.Details[g.Active[k]].Key, int64(status))
 			}
-		case status == highs.Basic || status == highs.AtUpper && g.Arcs[s.columns[k].arc].Kind == network.Vehicle:
-			basis.Set(g.Key(&g.Arcs[s.columns[k].arc]), int64(status))
+		case status == highs.Basic || status == highs.AtUpper && g.Arcs[m.columns[k].arc].Kind == network.Vehicle:
+			basis.Set(g.Key(&g.Arcs[m.columns[k].arc]), int64(status))
 		}
 	}
 	return basis
@@ -164,10 +171,11 @@ func (s shiftMaster) basis() *network.Table {
 // dive fixes shifts until every trip has a copy that all its flow passes. At
 // those times the relaxation is a flow again, and so has a whole optimum as cheap.
 func (s shiftMaster) dive(ctx context.Context, stats *Stats) ([]int32, error) {
-	g, shift := s.graph, s.graph.NewPlan().Shift
+	m := s.master
+	g, shift := m.graph, m.graph.NewPlan().Shift
 	for {
 		passing := make([]float64, len(g.Copies))
-		s.used(func(_ column, a *network.Arc, flow float64) {
+		m.used(func(_ column, a *network.Arc, flow float64) {
 			if int(a.Head) < len(passing) {
 				passing[a.Head] += flow
 			}
@@ -183,7 +191,7 @@ func (s shiftMaster) dive(ctx context.Context, stats *Stats) ([]int32, error) {
 				end--
 			}
 			shift[i] = g.BestShift(first, end-1)
-			if most < 1-s.lp.Values[row]-whole {
+			if most < 1-m.lp.Values[row]-whole {
 				split = append(split, first)
 				shift[i] = g.Copies[first].Shift
 			}
@@ -205,11 +213,11 @@ func (s shiftMaster) dive(ctx context.Context, stats *Stats) ([]int32, error) {
 
 // closeUnchosen closes the arcs, from first on, that would keep a trip from its chosen time.
 func (s shiftMaster) closeUnchosen(first int) {
-	g := s.graph
+	g := s.master.graph
 	for arc := first; arc < len(g.Arcs); arc++ {
 		a := &g.Arcs[arc]
 		if i, j := g.Ends(a), g.Serves(a); i != none && a.Tail < s.chosen[i] || j != none && s.chosen[j] != none && a.Head > s.chosen[j] {
-			s.setOpen(int32(arc), 0)
+			s.master.setOpen(int32(arc), 0)
 		}
 	}
 }

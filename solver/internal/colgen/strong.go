@@ -10,8 +10,8 @@ import (
 
 // byShare returns the choices to keep a trip to a fleet and from it, given their place in fraction.share.
 func (s *tree) byShare(at int) [2]choice {
-	trip, layer := int32(at/s.layers), uint64(1)<<(at%s.layers)
-	enters := func(_ int32, a *network.Arc) bool { return s.graph.Serves(a) == trip }
+	trip, layer := int32(at/s.master.layers), uint64(1)<<(at%s.master.layers)
+	enters := func(_ int32, a *network.Arc) bool { return s.master.graph.Serves(a) == trip }
 	return [2]choice{s.closing(enters, ^layer), s.closing(enters, layer)}
 }
 
@@ -19,6 +19,7 @@ func (s *tree) byShare(at int) [2]choice {
 // raise it by next to nothing on one, so it probes a few at each node, and
 // remembers what they gained for the others.
 func (s *tree) strongest(f *fraction) []choice {
+	m := s.master
 	var unknown, candidates []int
 	for at, share := range f.share {
 		if distance(share) <= whole {
@@ -44,14 +45,14 @@ func (s *tree) strongest(f *fraction) []choice {
 	slices.SortStableFunc(candidates, byScore)
 	candidates = append(candidates[:min(tuning.Probes, len(candidates))], unknown[:min(tuning.Probes, len(unknown))]...)
 
-	basis, most := s.lp.Basis(), network.Money(s.ceiling)
+	basis, most := m.lp.Basis(), network.Money(s.ceiling)
 	for _, at := range candidates {
 		var gains [2]float64
 		for side, choice := range s.byShare(at) {
 			undo := choice()
-			gains[side] = min(s.lp.Probe(tuning.ProbePivots)-s.lp.Objective, most) / [2]float64{1 - f.share[at], f.share[at]}[side]
+			gains[side] = min(m.lp.Probe(tuning.ProbePivots)-m.lp.Objective, most) / [2]float64{1 - f.share[at], f.share[at]}[side]
 			undo()
-			s.lp.SetBasis(basis)
+			m.lp.SetBasis(basis)
 		}
 		s.gains[at] = gains
 	}

@@ -37,7 +37,7 @@ type departure struct {
 // returns the links out of it whose reduced cost is under below: all of them if
 // most is 0, else the best most. A cancelled scan returns only some.
 func (v *View) Scan(ctx context.Context, p Prices, below Cost, most int) []Link {
-	s := scanner{View: v, prices: p, below: below, most: most, departures: make([]departure, len(v.Active))}
+	s := scanner{view: v, prices: p, below: below, most: most, departures: make([]departure, len(v.Active))}
 	if !p.Free {
 		s.wait = v.Wait
 	}
@@ -68,8 +68,9 @@ func (v *View) Scan(ctx context.Context, p Prices, below Cost, most int) []Link 
 	return slices.Concat(found...)
 }
 
+// scanner holds what one scan shares between its trips.
 type scanner struct {
-	*View
+	view       *View
 	prices     Prices
 	below      Cost
 	most       int
@@ -80,37 +81,38 @@ type scanner struct {
 
 // from appends the links out of trip i.
 func (s *scanner) from(i int32, links []Link) []Link {
-	a := &s.Trips[i]
+	v := s.view
+	a := &v.Trips[i]
 	own := Cost(1 << 61)
-	for c := s.first[i]; c < s.first[i+1]; c++ {
-		cost := s.prices.Leave[c] - s.wait*Cost(a.Arrive+s.Copies[c].Shift)
+	for c := v.first[i]; c < v.first[i+1]; c++ {
+		cost := s.prices.Leave[c] - s.wait*Cost(a.Arrive+v.Copies[c].Shift)
 		if !s.prices.Free {
-			cost += s.Copies[c].Leave
+			cost += v.Copies[c].Leave
 		}
 		own = min(own, cost)
 	}
-	sieve := sieve{roads: []road{{}}, ready: a.Arrive + a.Rest + s.Copies[s.first[i]].Shift - s.latest} // a matrix has one place
-	if s.matrix == nil {
-		sieve.roads = s.roads[a.To]
+	sieve := sieve{roads: []road{{}}, ready: a.Arrive + a.Rest + v.Copies[v.first[i]].Shift - s.latest} // a matrix has one place
+	if v.matrix == nil {
+		sieve.roads = v.roads[a.To]
 	}
 	if !s.prices.Free {
 		sieve.mask = -1
-		for f := range s.Fleets {
-			sieve.stray[f+1] = s.stray(i, int32(f))
+		for f := range v.Fleets {
+			sieve.stray[f+1] = v.stray(i, int32(f))
 		}
 	}
 	from := func(time int32) int {
 		return sort.Search(len(s.departures), func(k int) bool { return s.departures[k].depart >= time })
 	}
 	start, below := len(links), s.below
-	window := s.departures[:from(a.Arrive+s.maxLayover+1)]
+	window := s.departures[:from(a.Arrive+v.maxLayover+1)]
 	for k := from(sieve.ready); ; k++ {
 		k = sieve.next(window, k, below-own)
 		if k >= len(window) {
 			return links
 		}
-		link := Link{From: i, To: s.Active[k]}
-		link.Reduced = s.Reduced(&s.prices, link.From, link.To)
+		link := Link{From: i, To: v.Active[k]}
+		link.Reduced = v.Reduced(&s.prices, link.From, link.To)
 		if link.Reduced >= below {
 			continue
 		}

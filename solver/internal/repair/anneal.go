@@ -40,9 +40,9 @@ func NewGuide(links []network.Link, tripDuals, fleetDuals []cost) *Guide {
 // Anneal gives each block one fleet, and then swaps tails between blocks. The
 // result keeps the plan's shifts and has no more blocks, but may still need [Legalise].
 func Anneal(ctx context.Context, v *network.View, p *network.Plan, g *Guide, c Cooling) *network.Plan {
-	a := annealer{state: newState(v, p, g.tripDuals), Guide: g, random: random(c.Seed)}
-	a.assignFleets(ctx)
-	for stage := 0; stage < tuning.AnnealStages && len(a.blocks) > 1 && ctx.Err() == nil; stage++ {
+	a := annealer{state: newState(v, p, g.tripDuals), guide: g, random: random(c.Seed)}
+	a.state.assignFleets(ctx)
+	for stage := 0; stage < tuning.AnnealStages && len(a.state.blocks) > 1 && ctx.Err() == nil; stage++ {
 		a.setTemperature(float64(c.Hot) * math.Pow(float64(c.Cold+1)/float64(c.Hot+1), float64(stage)/(tuning.AnnealStages-1)))
 		for k := range c.Tries / tuning.AnnealStages / tuning.AnnealBurst {
 			a.chase(a.pick())
@@ -51,13 +51,13 @@ func Anneal(ctx context.Context, v *network.View, p *network.Plan, g *Guide, c C
 			}
 		}
 	}
-	return a.plan(p.Parks)
+	return a.state.plan(p.Parks)
 }
 
 type annealer struct {
-	*state
-	*Guide
-	random
+	state  *state
+	guide  *Guide
+	random random
 	// allowances are the quantiles of how much worse a move may make things.
 	allowances [256]cost
 }
@@ -68,12 +68,14 @@ func (a *annealer) setTemperature(t float64) {
 	}
 }
 
-func (a *annealer) excess(b int32) cost { return a.cost(b) + a.fleetDuals[a.blocks[b].Fleet] }
+func (a *annealer) excess(b int32) cost {
+	return a.state.cost(b) + a.guide.fleetDuals[a.state.blocks[b].Fleet]
+}
 
 // pick favours the blocks with most excess.
 func (a *annealer) pick() (best int32) {
 	for k := range tuning.AnnealRivals {
-		if b := int32(scale(a.next(), len(a.blocks))); k == 0 || a.excess(b) > a.excess(best) {
+		if b := int32(scale(a.random.next(), len(a.state.blocks))); k == 0 || a.excess(b) > a.excess(best) {
 			best = b
 		}
 	}
@@ -85,28 +87,28 @@ func (a *annealer) chase(b int32) {
 	for range tuning.AnnealBurst {
 		// One draw makes several choices: its low byte the allowance, the next bit the
 		// direction, the three after that whether to use a listed link, and the rest the places.
-		trips, draw := a.blocks[b].Trips, a.next()
+		trips, draw := a.state.blocks[b].Trips, a.random.next()
 		if len(trips) == 0 {
 			return
 		}
 		p, q := cut{b, scale(draw, len(trips))}, cut{}
-		i, others := trips[p.at], a.before
+		i, others := trips[p.at], a.guide.before
 		forward := int(draw >> 8 & 1)
 		p.at += forward
 		if forward == 1 {
-			others = a.after
+			others = a.guide.after
 		}
 		if n := len(others[i]); n > 0 && draw>>9&7 != 0 {
 			j := others[i][scale(draw<<16, n)]
-			q = cut{a.blockOf[j], int(a.place[j]) + 1 - forward}
+			q = cut{a.state.blockOf[j], int(a.state.place[j]) + 1 - forward}
 		} else { // links by way of the depot are not listed, so meet any other block at that time
-			q.block = int32(scale(a.next(), len(a.blocks)))
-			q.at = a.placeFor(i, a.blocks[q.block].Trips)
+			q.block = int32(scale(a.random.next(), len(a.state.blocks)))
+			q.at = a.state.links.placeFor(i, a.state.blocks[q.block].Trips)
 		}
-		if q.block == b || q.block == none || len(a.blocks[q.block].Trips) == 0 {
+		if q.block == b || q.block == none || len(a.state.blocks[q.block].Trips) == 0 {
 			continue
 		}
-		swapped := a.swapTails(p, q, a.allowances[uint8(draw)])
+		swapped := a.state.swapTails(p, q, a.allowances[uint8(draw)])
 		if swapped && a.excess(q.block) > a.excess(b) {
 			b = q.block
 		}

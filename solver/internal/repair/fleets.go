@@ -11,7 +11,7 @@ import (
 // which there is no room is emptied.
 func (s *state) assignFleets(ctx context.Context) {
 	blocks, fleets := int32(len(s.blocks)), int32(s.fleets)
-	firstDepot, sink := blocks+fleets, blocks+fleets+int32(len(s.Depots))
+	firstDepot, sink := blocks+fleets, blocks+fleets+int32(len(s.view.Depots))
 	supply := make([]int32, sink+1)
 	for b := range blocks {
 		supply[b] = 1
@@ -24,18 +24,18 @@ func (s *state) assignFleets(ctx context.Context) {
 		}
 	}
 	for b := range blocks {
-		p.Add(b, sink, 1, s.Unserved*cost(len(s.blocks[b].Trips)))
+		p.Add(b, sink, 1, s.view.Unserved*cost(len(s.blocks[b].Trips)))
 	}
-	for f, fleet := range s.Fleets {
-		p.Add(blocks+int32(f), firstDepot+fleet.Depot, max(0, s.Room.Fleet[f]), 0)
+	for f, fleet := range s.view.Fleets {
+		p.Add(blocks+int32(f), firstDepot+fleet.Depot, max(0, s.view.Room.Fleet[f]), 0)
 	}
-	for d, room := range s.Room.Depot {
+	for d, room := range s.view.Room.Depot {
 		p.Add(firstDepot+int32(d), sink, max(0, room), 0)
 	}
 	if p.Solve(ctx) != nil {
 		return
 	}
-	s.room = s.Room.Clone()
+	s.room = s.view.Room.Clone()
 	for b := range blocks {
 		block, placed := &s.blocks[b], false
 		for f := range fleets {

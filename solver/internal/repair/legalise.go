@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"sort"
 
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/route"
@@ -15,7 +14,7 @@ import (
 // break a rule, and then finds a place for every trip that it can. Once ctx has
 // ended it still does so, with less care for the cost.
 func Legalise(ctx context.Context, v *network.View, p *network.Plan) {
-	l := legaliser{links: router{View: v, shift: p.Shift}, plan: p, room: v.Room.Clone(), router: route.NewRouter(v.Network, p.Shift)}
+	l := legaliser{view: v, links: linkPricer{view: v, shift: p.Shift}, plan: p, room: v.Room.Clone(), router: route.NewRouter(v.Network, p.Shift)}
 	// Blocks whose charges still hold keep them, so they book first.
 	var parts, others []network.Block
 	for _, b := range p.Blocks {
@@ -74,7 +73,8 @@ func Fits(v *network.View, p *network.Plan) bool {
 }
 
 type legaliser struct {
-	links  router
+	view   *network.View
+	links  linkPricer
 	router *route.Router
 	plan   *network.Plan
 	room   *network.Room
@@ -96,13 +96,9 @@ func (l *legaliser) open(b network.Block) {
 	l.plan.Blocks, l.busy = append(l.plan.Blocks, b), append(l.busy, l.links.runs(b.Trips[len(b.Trips)-1]))
 }
 
-func (r *router) runs(trip int32) [2]int32 {
-	return [2]int32{r.Trips[trip].Depart + r.shift[trip], r.Trips[trip].Arrive + r.shift[trip]}
-}
-
 // split appends the valid stretches of a block, each as long as it can be, and books them.
 func (l *legaliser) split(b network.Block, parts []network.Block) []network.Block {
-	trips := slices.DeleteFunc(slices.Clone(b.Trips), func(i int32) bool { return b.Fleet == none || !l.links.Serves(b.Fleet, i) })
+	trips := slices.DeleteFunc(slices.Clone(b.Trips), func(i int32) bool { return b.Fleet == none || !l.view.Serves(b.Fleet, i) })
 	for len(trips) > 0 {
 		routed := l.router.Route(trips, 1<<b.Fleet, nil)
 		length := len(trips)
@@ -123,7 +119,7 @@ func (l *legaliser) split(b network.Block, parts []network.Block) []network.Bloc
 // alone is the cheapest block of some trips in any fleet with room, or nil.
 func (l *legaliser) alone(trips []int32) *route.Routed {
 	var fleets uint64
-	for f := range int32(len(l.links.Fleets)) {
+	for f := range int32(len(l.view.Fleets)) {
 		if l.room.Left(f) > 0 {
 			fleets |= 1 << f
 		}
@@ -134,13 +130,13 @@ func (l *legaliser) alone(trips []int32) *route.Routed {
 // required returns a trip and those that must follow it, shifted if they must be to connect.
 func (l *legaliser) required(first int32) []int32 {
 	chain, holds := []int32{first}, true
-	for i := first; l.links.Details[i].Next != none; i = l.links.Details[i].Next {
-		chain, holds = append(chain, l.links.Details[i].Next), holds && l.links.direct(i, l.links.Details[i].Next) < never
+	for i := first; l.view.Details[i].Next != none; i = l.view.Details[i].Next {
+		chain, holds = append(chain, l.view.Details[i].Next), holds && l.links.direct(i, l.view.Details[i].Next) < never
 	}
 	if !holds {
 		for k, j := range chain {
-			for c, end := l.links.Span(j); c < end; c++ {
-				l.links.shift[j] = l.links.Copies[c].Shift
+			for c, end := l.view.Span(j); c < end; c++ {
+				l.plan.Shift[j] = l.view.Copies[c].Shift
 				if k == 0 || l.links.direct(chain[k-1], j) < never {
 					break
 				}
@@ -157,14 +153,14 @@ func (l *legaliser) place(trip int32, hurry bool) {
 	if l.insert(chain, hurry) || hurry {
 		return
 	}
-	present := l.links.shift[trip]
-	for c, end := l.links.Span(trip); c < end; c++ {
-		l.links.shift[trip] = l.links.Copies[c].Shift
-		if l.links.shift[trip] != present && l.insert(chain, false) {
+	present := l.plan.Shift[trip]
+	for c, end := l.view.Span(trip); c < end; c++ {
+		l.plan.Shift[trip] = l.view.Copies[c].Shift
+		if l.plan.Shift[trip] != present && l.insert(chain, false) {
 			return
 		}
 	}
-	l.links.shift[trip] = present
+	l.plan.Shift[trip] = present
 }
 
 // gap is a place in a block that some trips have time for.
@@ -216,7 +212,7 @@ func (l *legaliser) findGaps(chain []int32, looks int, below cost) {
 		at := l.links.placeFor(first, b.Trips)
 		before, after := route.TripAt(b.Trips, at-1), route.TripAt(b.Trips, at)
 		in := l.links.join(before, first, b.Fleet)
-		if in == never || !l.links.Serves(b.Fleet, first) {
+		if in == never || !l.view.Serves(b.Fleet, first) {
 			continue
 		}
 		out := l.links.join(last, after, b.Fleet)
@@ -239,16 +235,6 @@ func (l *legaliser) fill(g gap, chain []int32) bool {
 	*b = l.commit(routed)
 	l.busy[g.block] = l.links.runs(b.Trips[len(b.Trips)-1])
 	return true
-}
-
-// placeFor is where a trip belongs among others, by time.
-func (r *router) placeFor(trip int32, trips []int32) int {
-	middle := func(i int32) int32 { return r.Trips[i].Depart + r.Trips[i].Arrive + 2*r.shift[i] }
-	at := middle(trip)
-	if len(trips) == 0 || middle(trips[len(trips)-1]) <= at {
-		return len(trips)
-	}
-	return sort.Search(len(trips), func(k int) bool { return middle(trips[k]) > at })
 }
 
 // Greedy serves the view's trips in order of departure, each by the vehicle that

@@ -10,7 +10,9 @@ import (
 // state is a plan that may break rules at a price, with running sums by fleet
 // so that a move is priced without walking its blocks.
 type state struct {
-	router
+	view   *network.View
+	shift  []int32 // by slot
+	links  linkPricer
 	fleets int
 	// broken is the price of a rule broken: more than the vehicle that would mend it.
 	broken cost
@@ -33,7 +35,8 @@ func newState(v *network.View, p *network.Plan, tripDuals []cost) *state {
 	p = p.Clone()
 	n, fleets := len(v.Trips), len(v.Fleets)
 	s := &state{
-		router: router{View: v, shift: p.Shift}, fleets: fleets, blocks: p.Blocks, room: v.Room.Clone(),
+		view: v, shift: p.Shift, links: linkPricer{view: v, shift: p.Shift},
+		fleets: fleets, blocks: p.Blocks, room: v.Room.Clone(),
 		blockOf: slices.Repeat([]int32{none}, n), place: make([]int32, n),
 		own: make([]cost, n*fleets), into: make([]cost, n*fleets), ahead: make([]cost, n*fleets),
 		total:  make([]cost, len(p.Blocks)*fleets),
@@ -62,29 +65,29 @@ func (s *state) straight(i, j int32) cost {
 	if i == none || j == none {
 		return never
 	}
-	return s.direct(i, j)
+	return s.links.direct(i, j)
 }
 
 // softJoin is join with a finite price for the impossible, given straight(i, j).
 // The price grows with the time lacking, which leads the search towards a cure.
 func (s *state) softJoin(i, j, fleet int32, straight cost) cost {
 	if i == none || j == none {
-		if c := s.join(i, j, fleet); c < never {
+		if c := s.links.join(i, j, fleet); c < never {
 			return c
 		}
-		return s.broken + s.Fleets[fleet].Vehicle
+		return s.broken + s.view.Fleets[fleet].Vehicle
 	}
-	in, out := &s.Pulls(i)[fleet], &s.Pulls(j)[fleet]
+	in, out := &s.view.Pulls(i)[fleet], &s.view.Pulls(j)[fleet]
 	parked := in.In + out.Out
 	if parked >= never {
 		parked = s.broken
 	} else if late := in.Ready + s.shift[i] - out.Leave - s.shift[j]; late > 0 {
 		if straight < never {
-			return straight + s.Published.Link(i, j)
+			return straight + s.view.Published.Link(i, j)
 		}
-		parked += s.broken + s.Deadhead*cost(late)
+		parked += s.broken + s.view.Deadhead*cost(late)
 	}
-	return min(straight, parked) + s.Published.Link(i, j)
+	return min(straight, parked) + s.view.Published.Link(i, j)
 }
 
 // link records that trip j, if it is one, now follows i.

@@ -51,12 +51,12 @@ func (s *state) swapTails(p, q cut, allowance cost) bool {
 
 // overlap reports whether trip j leaves before trip i arrives.
 func (s *state) overlap(i, j int32) bool {
-	return i != none && j != none && s.Trips[j].Depart+s.shift[j] < s.Trips[i].Arrive+s.shift[i]
+	return i != none && j != none && s.view.Trips[j].Depart+s.shift[j] < s.view.Trips[i].Arrive+s.shift[i]
 }
 
 // roomToMove reports whether a block may go from one fleet to another.
 func (s *state) roomToMove(from, to int32) bool {
-	return s.room.Left(to) > 0 || s.room.Fleet[to] > 0 && s.Fleets[from].Depot == s.Fleets[to].Depot
+	return s.room.Left(to) > 0 || s.room.Fleet[to] > 0 && s.view.Fleets[from].Depot == s.view.Fleets[to].Depot
 }
 
 // replace gives a block that is not empty new trips from a place on.

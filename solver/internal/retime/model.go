@@ -9,8 +9,8 @@ import (
 
 // writer gathers the model by rows, and hands it to HiGHS by columns.
 type writer struct {
-	*problem
-	lp *highs.Model
+	problem *problem
+	lp      *highs.Model
 	// first is, by slot, the column of a free trip's first step, or None.
 	first   []int32
 	costs   []cost
@@ -20,10 +20,10 @@ type writer struct {
 
 // write builds the model and returns first.
 func (q *problem) write(lp *highs.Model, free []int32) []int32 {
-	w := &writer{problem: q, lp: lp, first: slices.Repeat([]int32{network.None}, len(q.Trips))}
+	w := &writer{problem: q, lp: lp, first: slices.Repeat([]int32{network.None}, len(q.net.Trips))}
 	for _, i := range free {
 		w.first[i] = int32(len(w.costs))
-		for k := range q.Details[i].Shifts[1:] {
+		for k := range q.net.Details[i].Shifts[1:] {
 			step := w.column(0)
 			if k > 0 {
 				w.atMost(step, step-1)
@@ -36,8 +36,8 @@ func (q *problem) write(lp *highs.Model, free []int32) []int32 {
 	for _, l := range q.links {
 		w.link(l)
 	}
-	for k := range q.Terms {
-		w.term(&q.Terms[k])
+	for k := range q.net.Terms {
+		w.term(&q.net.Terms[k])
 	}
 	for column, c := range w.costs {
 		lp.Column(network.Money(c), 0, 1, w.entries[column]...)
@@ -67,9 +67,9 @@ func (w *writer) choices(trip int32) []int32 {
 	case trip == network.None:
 		return []int32{0}
 	case w.isFree(trip):
-		return w.Details[trip].Shifts
+		return w.problem.net.Details[trip].Shifts
 	}
-	return w.shift[trip : trip+1]
+	return w.problem.shift[trip : trip+1]
 }
 
 // Steps that are no column.

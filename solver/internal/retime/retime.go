@@ -30,7 +30,7 @@ type Scope struct {
 // Solve gives the trips of a valid plan their best shifts, and keeps it valid.
 // The published schedule may be nil.
 func Solve(ctx context.Context, n *network.Network, p *network.Plan, published *network.Published, scope Scope) error {
-	q := &problem{Network: n, plan: p, published: published, shift: slices.Clone(p.Shift), rate: make([]cost, len(n.Trips))}
+	q := &problem{net: n, plan: p, published: published, shift: slices.Clone(p.Shift), rate: make([]cost, len(n.Trips))}
 	q.readBlocks()
 	free := q.freeTrips(scope)
 	if len(free) == 0 {
@@ -56,7 +56,7 @@ func Solve(ctx context.Context, n *network.Network, p *network.Plan, published *
 }
 
 type problem struct {
-	*network.Network
+	net       *network.Network
 	plan      *network.Plan
 	published *network.Published
 	// By slot:
@@ -72,7 +72,7 @@ type problem struct {
 type link struct{ from, to, need int32 }
 
 func (q *problem) readBlocks() {
-	q.served, q.held = make([]bool, len(q.Trips)), make([]bool, len(q.Trips))
+	q.served, q.held = make([]bool, len(q.net.Trips)), make([]bool, len(q.net.Trips))
 	for _, b := range q.plan.Blocks {
 		charges, before := b.Charges, int32(network.None)
 		for k := range len(b.Trips) + 1 {
@@ -93,16 +93,16 @@ func (q *problem) readBlocks() {
 			}
 			l := link{from: b.Trips[k-1], to: j}
 			if q.plan.Parks[j] {
-				l.need = q.Pulls(l.from)[b.Fleet].Ready - q.Pulls(j)[b.Fleet].Leave
+				l.need = q.net.Pulls(l.from)[b.Fleet].Ready - q.net.Pulls(j)[b.Fleet].Leave
 			} else {
-				_, l.need = q.Direct(l.from, j)
-				q.rate[l.from] -= q.Wait
-				q.rate[j] += q.Wait
+				_, l.need = q.net.Direct(l.from, j)
+				q.rate[l.from] -= q.net.Wait
+				q.rate[j] += q.net.Wait
 			}
 			q.links = append(q.links, l)
 		}
 	}
-	for _, i := range q.Order {
+	for _, i := range q.net.Order {
 		if !q.served[i] {
 			q.shift[i] = 0
 		}
@@ -111,18 +111,18 @@ func (q *problem) readBlocks() {
 
 // own is the cost of a shift that depends on no other trip's.
 func (q *problem) own(trip, shift int32) cost {
-	return q.ShiftCost(trip, shift) + q.rate[trip]*cost(shift) + q.published.Shift(trip, shift)
+	return q.net.ShiftCost(trip, shift) + q.rate[trip]*cost(shift) + q.published.Shift(trip, shift)
 }
 
 func (q *problem) freeTrips(scope Scope) (free []int32) {
-	marked := make([]bool, len(q.Trips))
-	for _, i := range q.Order {
+	marked := make([]bool, len(q.net.Trips))
+	for _, i := range q.net.Order {
 		marked[i] = scope.Reach == 0 || q.shift[i] != 0 ||
-			slices.ContainsFunc(q.Details[i].Shifts, func(s int32) bool { return q.own(i, s) < q.own(i, q.shift[i]) })
+			slices.ContainsFunc(q.net.Details[i].Shifts, func(s int32) bool { return q.own(i, s) < q.own(i, q.shift[i]) })
 	}
 	var pairs [][2]int32
-	for k := range q.Terms {
-		t := &q.Terms[k]
+	for k := range q.net.Terms {
+		t := &q.net.Terms[k]
 		if t.A != network.None && t.B != network.None {
 			pairs = append(pairs, [2]int32{t.A, t.B})
 		}
@@ -133,7 +133,7 @@ func (q *problem) freeTrips(scope Scope) (free []int32) {
 		}
 	}
 	for _, l := range q.links {
-		if q.Details[l.to].Shifts[0]-slices.Max(q.Details[l.from].Shifts) < l.need {
+		if q.net.Details[l.to].Shifts[0]-slices.Max(q.net.Details[l.from].Shifts) < l.need {
 			pairs = append(pairs, [2]int32{l.from, l.to})
 		}
 	}
@@ -152,8 +152,8 @@ func (q *problem) freeTrips(scope Scope) (free []int32) {
 			}
 		}
 	}
-	for _, i := range q.Order {
-		if marked[i] && q.served[i] && !q.held[i] && len(q.Details[i].Shifts) > 1 {
+	for _, i := range q.net.Order {
+		if marked[i] && q.served[i] && !q.held[i] && len(q.net.Details[i].Shifts) > 1 {
 			free = append(free, i)
 		}
 	}
