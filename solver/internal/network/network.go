@@ -263,16 +263,6 @@ func (n *Network) Fleet(depot, vehicleType string) int32 {
 	return None
 }
 
-// Flexible reports whether any trip has a choice of departure times.
-func (n *Network) Flexible() bool {
-	for _, i := range n.Order {
-		if len(n.Details[i].Shifts) > 1 {
-			return true
-		}
-	}
-	return false
-}
-
 // CheapestVehicle is the least that one more block costs.
 func (n *Network) CheapestVehicle() Cost {
 	least := Never
