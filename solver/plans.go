@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/reblock/reblock/internal/message"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/route"
 	"github.com/reblock/reblock/timetable"
@@ -24,7 +25,7 @@ func runsOf(n *network.Network, p *network.Plan, locks []timetable.Run) []timeta
 		run := timetable.Run{Depot: n.Depots[fleet.Depot].ID, VehicleType: fleet.Type, Trips: make([]timetable.Visit, len(block.Trips))}
 		for run.ID == "" || slices.ContainsFunc(locks, func(lock timetable.Run) bool { return lock.ID == run.ID }) {
 			issued++
-			run.ID = fmt.Sprintf("B%03d", issued)
+			run.ID = message.BlockID(issued)
 		}
 		for k, i := range block.Trips {
 			run.Trips[k] = timetable.Visit{Trip: n.Details[i].Source.ID, Shift: timetable.Minutes(p.Shift[i]) / 60, ViaDepot: p.Parks[i]}

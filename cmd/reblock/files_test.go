@@ -147,3 +147,11 @@ func TestSummaryNamesTheSourceOfItsEstimates(t *testing.T) {
 		}
 	}
 }
+
+func TestAChartDoesNotReplaceItsInput(t *testing.T) {
+	kept := savedAs(t, "kept.csv", tripTable)
+	_, err := tryCommand(t.Context(), "tradeoff", kept, "--shifts=-2,0,2", "--out", kept)
+	if text, _ := os.ReadFile(kept); err == nil || string(text) != tripTable {
+		t.Errorf("got %v and the file %q", err, text)
+	}
+}

@@ -27,6 +27,9 @@ wherever the fleet shrinks. The limits are for each solve.`,
 	in, options := addInputFlags(cmd), addSolverFlags(cmd)
 	cmd.Flags().StringVar(&out, "out", "tradeoff.svg", "where to write the chart")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if sameFile(args[0], out) {
+			return fmt.Errorf("%s is the file being read: write to another path", out)
+		}
 		t, err := in.loadTimetable(args[0])
 		if err != nil {
 			return err

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/reblock/reblock/internal/message"
 	"github.com/reblock/reblock/timetable"
 )
 
@@ -239,13 +240,11 @@ func (k *keeper) named(solved *timetable.Schedule) []timetable.Run {
 	for i := range runs {
 		for runs[i].ID == "" {
 			k.issued++
-			if id := fmt.Sprintf("B%03d", k.issued); !used[id] {
+			if id := message.BlockID(k.issued); !used[id] {
 				runs[i].ID = id
 			}
 		}
 	}
-	slices.SortFunc(runs, func(a, b timetable.Run) int {
-		return cmp.Or(cmp.Compare(len(a.ID), len(b.ID)), cmp.Compare(a.ID, b.ID))
-	})
+	slices.SortFunc(runs, func(a, b timetable.Run) int { return message.CompareBlockIDs(a.ID, b.ID) })
 	return runs
 }

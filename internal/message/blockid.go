@@ -23,9 +23,10 @@ func BlockNumber(id string) int {
 	return int(number)
 }
 
-// SortBlocks puts blocks in the order of a schedule: by id, with B999 before B1000.
+// CompareBlockIDs puts B999 before B1000.
+func CompareBlockIDs(a, b string) int { return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b)) }
+
+// SortBlocks puts blocks in the order of a schedule.
 func SortBlocks(blocks []timetable.Block) {
-	slices.SortFunc(blocks, func(a, b timetable.Block) int {
-		return cmp.Or(cmp.Compare(len(a.ID), len(b.ID)), cmp.Compare(a.ID, b.ID))
-	})
+	slices.SortFunc(blocks, func(a, b timetable.Block) int { return CompareBlockIDs(a.ID, b.ID) })
 }

@@ -96,12 +96,6 @@ func (p *Problem) Guess(potentials []int64, flow func(a int) int32) {
 // Arcs is the number of arcs added.
 func (p *Problem) Arcs() int { return len(p.arcs) - len(p.supply) }
 
-// Arc returns what was added as arc a.
-func (p *Problem) Arc(a int) (tail, head, capacity int32, cost int64) {
-	a += len(p.supply)
-	return p.arcs[a].tail, p.arcs[a].head, p.capacity[a], p.arcs[a].cost
-}
-
 // Supply returns the nodes' supplies.
 func (p *Problem) Supply() []int32 { return p.supply }
 
