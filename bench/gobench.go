@@ -38,7 +38,7 @@ func pageSection(b *bench) {
 			}
 			return time.Duration(ms * float64(time.Millisecond))
 		}
-		b.table("york in headless Chromium, without a GPU or a cache, once the daemon is idle.", "first draw", "frame while scrolling: median", "95th percentile", "slowest")
+		b.table("york in headless Chromium, without a GPU or a cache, once the daemon and the browser are idle.", "first draw", "frame while scrolling: median", "95th percentile", "slowest")
 		b.row(took("draw-ms"), took("frame-p50-ms"), took("frame-p95-ms"), took("frame-max-ms"))
 		b.atMost("the page draws york", 500*time.Millisecond, took("draw-ms"))
 		// Smooth is taken to mean 30 frames a second.

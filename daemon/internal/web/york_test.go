@@ -57,7 +57,10 @@ func BenchmarkYork(b *testing.B) {
 	awaitRest(b)
 	var draws, frames []float64
 	for b.Loop() {
-		p := s.open("york")
+		// The browser starts processes for a new window, which a scheduler's has done before the address is typed.
+		p := openTab(b, "about:blank")
+		time.Sleep(time.Second)
+		p.do(chromedp.Navigate(s.url + "/?timetable=york"))
 		draws = append(draws, eval[float64](p, painted))
 		p.shoot("york")
 		frames = append(frames, eval[[]float64](p, scrolled)...)
