@@ -35,7 +35,7 @@ func (m *Mix) AnnealUntil(ctx context.Context, last float64, enough func() bool)
 	}
 	if m.settled.duals == nil || m.drawn == nil && m.Temperature <= last*temperatureSlack {
 		effort := m.stageEffort()
-		if m.stalled { // more of the same rounds would gain as little
+		if m.stalled && !m.hasLevels() { // more of the same rounds would gain as little
 			effort.Rounds = tuning.StalledRounds
 		}
 		if _, err := m.Settle(ctx, effort); err != nil {
@@ -72,7 +72,11 @@ func (m *Mix) AnnealUntil(ctx context.Context, last float64, enough func() bool)
 }
 
 // stageEffort lets a stage settle if it can be afforded, since what it leaves undone costs the next one twice as much.
+// Levels may leave a trip on no path, and more rounds would then only drive its dual value further off.
 func (m *Mix) stageEffort() Effort {
+	if m.hasLevels() {
+		return Effort{tuning.Tolerance, tuning.SettleRounds}
+	}
 	return Effort{tuning.Tolerance, min(tuning.MostSettleRounds, max(tuning.SettleRounds, tuning.SettleWork/max(1, m.Steps(), m.mostSteps)))}
 }
 

@@ -49,7 +49,11 @@ func (g *grid) set(r, levels int) {
 
 // Stateless reports whether the mix tells no states apart.
 func (m *Mix) Stateless() bool {
-	return !slices.ContainsFunc(m.grids, func(g *grid) bool { return g.levels != [rule.Gauges]int{} || g.book.CountsLines() })
+	return !m.hasLevels() && !slices.ContainsFunc(m.grids, func(g *grid) bool { return g.book.CountsLines() })
+}
+
+func (m *Mix) hasLevels() bool {
+	return slices.ContainsFunc(m.grids, func(g *grid) bool { return g.levels != [rule.Gauges]int{} })
 }
 
 // Worth is about what a whole span of an amount is worth to a bus.

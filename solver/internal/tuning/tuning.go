@@ -192,7 +192,7 @@ const (
 	Tolerance     = 0.5
 	LoosestError  = 2e-3
 	TightestError = 1.5e-4
-	// A stage gets SettleRounds, or up to MostSettleRounds while its steps times those are within SettleWork.
+	// A stage gets SettleRounds, or without levels up to MostSettleRounds while its steps times those are within SettleWork.
 	SettleRounds     = 250
 	MostSettleRounds = 1000
 	SettleWork       = 300_000_000
