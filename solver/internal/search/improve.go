@@ -50,8 +50,8 @@ func (s *search) anneal(fewest, round int) {
 func (s *search) annealed(p *network.Plan, fewest int, seed uint64) *network.Plan {
 	span, l := s.span("local search"), local.New(s.steered(), p, local.Touch{})
 	work, links := s.work(tuning.AnnealWork), s.view.Cheapest(s.ctx, tuning.GuideLinks)
-	if !s.gauged() { // the dive was then exact, and has left less to gain
-		work /= 2
+	if !s.gauged() {
+		work /= tuning.LessAnnealing
 	}
 	for spell := range tuning.Spells {
 		temperature := float64(s.step) * tuning.HottestSpell * math.Pow(tuning.SpellCooling, float64(spell))

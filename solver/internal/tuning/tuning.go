@@ -396,6 +396,8 @@ const (
 	ShedWork       = 4000
 	AnnealWork     = 6000
 	MostLocalTrips = 2000
+	// Without a gauge the dive was exact and has left less to gain, so annealing's work is divided by LessAnnealing.
+	LessAnnealing = 2
 	// Annealing has Spells, from HottestSpell steps down by SpellCooling, with a search for a bus to save after each.
 	Spells       = 6
 	HottestSpell = 1.0
