@@ -291,5 +291,14 @@ func (g *Graph) Load(table *network.Table) Duals {
 	return d
 }
 
+// TripDuals reads the trips' dual values, by slot, from those that a graph has saved.
+func TripDuals(n *network.Network, table *network.Table) []cost {
+	duals := make([]cost, len(n.Trips))
+	for _, i := range n.Order {
+		duals[i] = table.Get(n.Details[i].Key, 0)
+	}
+	return duals
+}
+
 // Clone returns a copy.
 func (d Duals) Clone() Duals { return slices.Clone(d) }

@@ -25,6 +25,9 @@ func TestEveryMoveKeepsAPlanValid(t *testing.T) {
 			func() { l.Shed(t.Context(), 0, 20_000) },
 			func() { l.Sweep(t.Context(), len(start.Blocks)+1, seed) },
 			func() { l.WinBack(t.Context(), 2000, 3, seed) },
+			func() {
+				l.Rehouse(t.Context(), local.Rehousing{Duals: make([]network.Cost, len(n.Trips)), Work: 20_000})
+			},
 			func() { l.Adopt(t.Context(), start) },
 			func() { l.Tidy(t.Context()) },
 			l.TopUp,

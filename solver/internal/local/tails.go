@@ -1,7 +1,6 @@
 package local
 
 import (
-	"container/heap"
 	"context"
 	"math"
 	"slices"
@@ -30,7 +29,7 @@ type hop struct {
 type rings struct {
 	s     *Search
 	hops  []hop
-	queue []int32
+	queue queue
 	// A ring is followed only while it adds less than limit, and over so many blocks.
 	limit cost
 	depth int32
@@ -39,15 +38,9 @@ type rings struct {
 	until int
 }
 
-func (r *rings) Len() int           { return len(r.queue) }
-func (r *rings) Less(a, b int) bool { return r.hops[r.queue[a]].change < r.hops[r.queue[b]].change }
-func (r *rings) Swap(a, b int)      { r.queue[a], r.queue[b] = r.queue[b], r.queue[a] }
-func (r *rings) Push(any)           { r.queue = append(r.queue, int32(len(r.hops)-1)) }
-func (r *rings) Pop() any           { r.queue = r.queue[:len(r.queue)-1]; return nil }
-
 func (r *rings) push(h hop) {
+	r.queue.put(h.change, len(r.hops))
 	r.hops = append(r.hops, h)
-	heap.Push(r, nil)
 }
 
 func (r *rings) start(limit cost, depth int32, roots ...cut) {
@@ -62,9 +55,8 @@ func (r *rings) start(limit cost, depth int32, roots ...cut) {
 // find makes the first ring that lowers the cost, among those through so many hops.
 func (r *rings) find(ctx context.Context, hops int) bool {
 	for hops > 0 && len(r.queue) > 0 && r.s.work() < r.until {
-		at := r.queue[0]
+		at := r.queue.take()
 		h := &r.hops[at]
-		heap.Pop(r)
 		if r.seen[h.cut] {
 			continue
 		}
@@ -96,14 +88,8 @@ func (s *Search) passing(head, tail cut) cost {
 }
 
 // relinking is the price of the link that a tail gets, less that of the one that it had.
-func (s *Search) relinking(head, tail cut) (change cost) {
-	if head.before() != none && tail.after() != none {
-		change += s.view.Published.Link(head.before(), tail.after())
-	}
-	if tail.before() != none && tail.after() != none {
-		change -= s.view.Published.Link(tail.before(), tail.after())
-	}
-	return change
+func (s *Search) relinking(head, tail cut) cost {
+	return s.view.Published.Between(head.before(), tail.after()) - s.view.Published.Between(tail.before(), tail.after())
 }
 
 // leastPassing is about the least that passing can be.

@@ -52,6 +52,14 @@ func (pub *Published) Link(i, j int32) Cost {
 	return pub.Change
 }
 
+// Between is Link where either may be None, which costs nothing.
+func (pub *Published) Between(i, j int32) Cost {
+	if i == None || j == None {
+		return 0
+	}
+	return pub.Link(i, j)
+}
+
 // Fleet is the price of a fleet serving a trip.
 func (pub *Published) Fleet(trip, fleet int32) Cost {
 	if pub == nil || pub.Home[trip] == fleet || pub.Home[trip] == None {

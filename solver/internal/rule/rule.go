@@ -79,11 +79,12 @@ type Book struct {
 	Rules []Rule
 	// Pause is the stand that some rule takes note of, or 0.
 	Pause int32
-	// Fines says that a bus may buy what it lacks of a gauge, at rates.
+	// Fines says that a bus may buy what it lacks of a gauge, at rates, and a fresh start on its lines.
 	Fines bool
 
-	rates [Gauges]float64
-	lines lineLimit
+	rates      [Gauges]float64
+	freshStart int64
+	lines      lineLimit
 }
 
 // Read returns the rules of a vehicle type. A block that keeps to a strict book

@@ -103,7 +103,6 @@ func TestAFineIsTheSameWhereverHeadAndTailMeet(t *testing.T) {
 	for seed := range uint64(20_000) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		strict := someBook(r)
-		strict.lines = lineLimit{}
 		b, effects := strict.Fining(1_000_000), stretches(strict, someLegs(r))
 		if slices.ContainsFunc(effects, func(e Effect) bool { return e.Impossible }) {
 			continue

@@ -1,5 +1,7 @@
 package scaling
 
+import "github.com/reblock/reblock/solver/internal/network"
+
 // Shares says how much of the mix takes each decision. It is laid out like a [Bias].
 type Shares struct{ Links, Copies, Fleets []float32 }
 
@@ -20,6 +22,15 @@ func (m *Mix) Shares() Shares {
 		}
 	}
 	return s
+}
+
+// TripDuals gives, by slot, the dual value of serving each trip.
+func (m *Mix) TripDuals() []network.Cost {
+	duals := make([]network.Cost, len(m.trips))
+	for i := range duals {
+		duals[i] = network.Cost(m.Duals[i])
+	}
+	return duals
 }
 
 func (m *Mix) fleetPlace(s state) int32 {

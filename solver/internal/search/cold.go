@@ -133,13 +133,22 @@ func (s *search) ruled() error {
 	switch {
 	case harmless():
 	case s.annealingIsEnough():
-		for round := 0; round < tuning.IdleRounds && !harmless(); round++ {
-			s.anneal(s.best.fewestVehicles(), round)
-		}
+		s.annealUntil(harmless)
 	default:
 		s.byStates(relaxed)
 	}
 	return s.ctx.Err()
+}
+
+// annealUntil takes turns with chains and annealing, while that pays.
+func (s *search) annealUntil(enough func() bool) {
+	s.best.offer(s.rehoused(s.best.plan, s.pooledDuals))
+	for round, paid := 0, true; round < tuning.AnnealRounds && paid && !enough(); round++ {
+		before := s.best.score
+		s.anneal(s.best.fewestVehicles(), round)
+		s.best.offer(s.rehoused(s.best.plan, s.pooledDuals))
+		paid = s.best.paid(before, tuning.FairGain)
+	}
 }
 
 // annealingIsEnough reports whether the rules cost too little to be worth following each state.
@@ -174,7 +183,7 @@ func (s *search) withoutRules() (*incumbent, error) {
 		bare.tidy() // which is far quicker without the rules
 	}
 	if bare.memory == s.memory {
-		s.pooled, s.lasting = bare.pooled, bare.lasting
+		s.pooled, s.pooledDuals, s.lasting = bare.pooled, bare.pooledDuals, bare.lasting
 	}
 	if err != nil && s.ctx.Err() == nil {
 		return nil, err

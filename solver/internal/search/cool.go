@@ -25,6 +25,14 @@ type relaxation struct {
 	proven bool
 }
 
+// proofSteps is how far to cool for a bound. A part of a bus is far more than cooling on would gain.
+func (r *relaxation) proofSteps() float64 {
+	if r.split {
+		return tuning.SplitCoolSteps
+	}
+	return tuning.ProofSteps
+}
+
 // relaxStates starts on the relaxation over whole blocks, and returns a hot mix, or nil if cancelled. It does not touch the incumbent.
 func (s *search) relaxStates(ctx context.Context, p problem) *scaling.Mix {
 	span := s.span("scaling")

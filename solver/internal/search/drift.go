@@ -22,23 +22,7 @@ func (f *follower) winBack() error {
 	if err != nil || s.done() {
 		return cmp.Or(err, s.ctx.Err())
 	}
-	s.slack = 0
-	f.valueBlocks(tuning.DriftTouchSteps, 0)
-	return f.solveAfresh(tuning.AfreshSteps)
-}
-
-// gently proves the bound anew, and takes only large gains, such as a bus or a smaller vehicle type.
-func (f *follower) gently() error {
-	s, peak := f.s, f.s.memory.Peak
-	s.slack -= f.forgiven()
-	err := f.solveAfresh(tuning.GentleSteps)
-	// The bound has moved by a part of a bus, which no plan can follow.
-	if r, buses := f.relaxed, len(s.best.plan.Blocks); r != nil && r.split && buses <= r.mix.WholeBuses() && buses == f.buses {
-		moved := max(peak-s.memory.Peak, -s.memory.Slack)
-		s.slack, s.memory.Slack = s.slack+moved, s.memory.Slack+moved
-	}
-	s.slack = max(1, s.slack-s.share(f.allowance()*tuning.Headroom))
-	return err
+	return f.wholly()
 }
 
 // pooledSteps tries the likeliest cure first: shifts for a vehicle too many, and the depots' shares for drift.
@@ -57,31 +41,6 @@ func (f *follower) pooledSteps() {
 			step()
 		}
 	}
-}
-
-// solveAfresh runs the cold steps, leaning towards the published blocks, and takes what is
-// worth it of their plan. A second call only rounds the first one's relaxation again.
-func (f *follower) solveAfresh(steps float64) (err error) {
-	s := f.s
-	sub := s.part(s.view, s.best.floors)
-	if f.byStates() {
-		sub.towards = f.sticky(*s.view, steps).Published
-	}
-	sub.memory, sub.best.vehicles, sub.warm = s.memory, s.best.vehicles, s.warm
-	sub.best.published = cmp.Or(sub.towards, sub.best.published)
-	sub.best.offer(s.best.plan)
-	if f.relaxed != nil {
-		sub.best.raise(s.best.bounds)
-		sub.roundAndImprove(*f.relaxed)
-	} else {
-		s.memory.Duals = nil
-		err = sub.cold()
-		s.pooled, s.lasting, f.relaxed = sub.pooled, sub.lasting, sub.relaxed
-	}
-	s.best.raise(sub.best.bounds)
-	s.memory.Peak = s.best.boundFrom(s.lasting)
-	f.offer(sub.best.plan)
-	return cmp.Or(err, s.ctx.Err())
 }
 
 // mendInFull prices every link, in case the pool lacked one.

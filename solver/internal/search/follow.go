@@ -5,7 +5,6 @@ import (
 
 	"go.opentelemetry.io/otel/attribute"
 
-	"github.com/reblock/reblock/solver/internal/local"
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/pooled"
 	"github.com/reblock/reblock/solver/internal/tuning"
@@ -69,7 +68,6 @@ type follower struct {
 	bound *pooled.Relaxation
 	// relaxed, if not nil, is the relaxation over whole blocks that has been solved for this edit.
 	relaxed *relaxation
-	touch   local.Touch
 }
 
 func (s *search) follow(past Past) error {
@@ -97,6 +95,7 @@ func (s *search) follow(past Past) error {
 		return nil
 	}
 	f.offer(mended)
+	f.mendByChains(legal)
 	s.slack += f.forgiven()
 	if s.best.score.Unserved < s.memory.Last.Unserved {
 		s.slack = 0 // it was measured against a bound that allowed for more trips
@@ -104,6 +103,9 @@ func (s *search) follow(past Past) error {
 	f.exchange()
 	if !s.done() && !s.net.Ruled() {
 		f.mendInFull()
+	}
+	if !s.done() {
+		f.rehouse()
 	}
 	if s.done() {
 		return s.ctx.Err()
@@ -160,7 +162,11 @@ func (s *search) remember() {
 	}
 	// A cheaper plan that was not worth its changes is still what later ones are held
 	// to, as far as leaves them some room. Otherwise every edit would look for it again.
-	reference := max(best.cheapest, best.score.Objective-s.share(max(0, s.config.Gap)*tuning.HeldBack))
+	held := tuning.HeldBack
+	if memory.Duals != nil {
+		held = tuning.StatesHeldBack
+	}
+	reference := max(best.cheapestCosts, best.score.Objective-s.share(max(0, s.config.Gap)*held))
 	memory.Peak = best.boundFrom(s.lasting)
 	memory.Slack, memory.Setting = max(0, reference-best.boundFrom(s.lasting)), s.net.Setting
 }

@@ -24,10 +24,18 @@ func (s *search) work(perTrip int) int {
 // it, down to fewest, and then with the gains that short rings and final times give.
 func (s *search) improved(p *network.Plan, fewest int) *network.Plan {
 	defer s.span("local search").End()
-	l := local.New(s.steered(), p, local.Touch{})
+	l := local.New(s.steered(), p, s.best.touch)
 	l.Sweep(s.ctx, 0, 0)
 	l.Shed(s.ctx, fewest, s.work(tuning.ShedWork))
 	l.Improve(s.ctx, s.work(tuning.ImproveWork))
+	return s.finished(l.Plan())
+}
+
+// rehoused returns a valid plan with the gains of the chains that some dual values, by slot, point to.
+func (s *search) rehoused(p *network.Plan, duals []cost) *network.Plan {
+	defer s.span("local search").End()
+	l := local.New(s.steered(), p, s.best.touch)
+	l.Rehouse(s.ctx, local.Rehousing{Duals: duals, Work: s.work(tuning.RehouseWork)})
 	return s.finished(l.Plan())
 }
 
@@ -89,7 +97,7 @@ func (s *search) finished(p *network.Plan) *network.Plan {
 			route.AsPlanned(b, p).Enter(q)
 		}
 	}
-	if s.net.Score(p, s.best.published).Better(s.net.Score(q, s.best.published)) {
+	if s.best.scoreOf(p).Better(s.best.scoreOf(q)) {
 		return p
 	}
 	return q

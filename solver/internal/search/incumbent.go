@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 
+	"github.com/reblock/reblock/solver/internal/local"
 	"github.com/reblock/reblock/solver/internal/network"
 )
 
@@ -23,13 +24,16 @@ type incumbent struct {
 	net *network.Network
 	// published, if not nil, makes a plan pay for its changes.
 	published *network.Published
+	// touch makes it pay for the published blocks that it changes, too.
+	touch local.Touch
 	// improved, if not nil, is called when the plan or a bound is.
 	improved func()
 
 	plan  *network.Plan
 	score network.Score
-	// cheapest is the least objective of any plan that serves as many trips, whatever it changes.
-	cheapest cost
+	// cheapest has the least objective of any plan that serves as many trips, whatever it changes.
+	cheapest      *network.Plan
+	cheapestCosts cost
 	// bounds hold for the objective plus the penalty for each trip left out.
 	bounds bounds
 	// floors are what no path pays for: the locked blocks, and the terms at their least.
@@ -50,11 +54,36 @@ func (b bounds) with(other bounds) bounds {
 	return bounds{max(b[0], other[0], other[1]), max(b[1], other[1])}
 }
 
+// scoreOf prices a valid plan with its changes.
+func (in *incumbent) scoreOf(p *network.Plan) network.Score {
+	score := in.net.Score(p, in.published)
+	if in.touch != (local.Touch{}) {
+		score.Changes += in.touch.Price(0, in.touched(p))
+	}
+	return score
+}
+
+// touched counts a plan's blocks that are not as they were published.
+func (in *incumbent) touched(p *network.Plan) (count int) {
+	for _, b := range p.Blocks {
+		if !in.published.Holds(b, p) {
+			count++
+		}
+	}
+	return count
+}
+
+// valueBlocks sets touch.
+func (in *incumbent) valueBlocks(touch local.Touch) {
+	in.touch = touch
+	in.score = in.scoreOf(in.plan)
+}
+
 // note remembers what a valid plan costs, whether or not it is kept, and returns its score.
 func (in *incumbent) note(p *network.Plan) network.Score {
-	score := in.net.Score(p, in.published)
-	if in.plan == nil || score.Unserved < in.score.Unserved || score.Unserved == in.score.Unserved && score.Objective < in.cheapest {
-		in.cheapest = score.Objective
+	score := in.scoreOf(p)
+	if in.plan == nil || score.Unserved < in.score.Unserved || score.Unserved == in.score.Unserved && score.Objective < in.cheapestCosts {
+		in.cheapest, in.cheapestCosts = p, score.Objective
 	}
 	return score
 }

@@ -3,7 +3,6 @@ package search
 import (
 	"github.com/reblock/reblock/solver/internal/graph"
 	"github.com/reblock/reblock/solver/internal/network"
-	"github.com/reblock/reblock/solver/internal/repair"
 	"github.com/reblock/reblock/solver/internal/route"
 	"github.com/reblock/reblock/solver/internal/scaling"
 	"github.com/reblock/reblock/solver/internal/tuning"
@@ -12,6 +11,7 @@ import (
 // roundLinks decides which trip follows which.
 func (s *search) roundLinks(m *scaling.Mix, dive scaling.Dive, fewest int) *network.Plan {
 	var err error
+	whole := max(fewest, m.WholeBuses())
 	switch {
 	case m.Graph.Problem.Pooled && len(s.net.Depots) > 1 || s.net.Charging():
 		m, err = s.ontoPairs(m, dive.Seed)
@@ -24,7 +24,7 @@ func (s *search) roundLinks(m *scaling.Mix, dive scaling.Dive, fewest int) *netw
 	if err != nil {
 		return nil
 	}
-	// A squeeze can mend what an unfinished dive breaks of a gauge, but not of the lines or the vehicle types.
+	// A squeeze can mend what an unfinished dive breaks of a gauge, but not of the vehicle types, and seldom of the lines.
 	dive.Timid = s.gauged() && s.alike() && !s.net.Fleets[0].Kind.Strict.CountsLines()
 	leanings, err := m.Dive(s.ctx, dive)
 	switch {
@@ -35,7 +35,25 @@ func (s *search) roundLinks(m *scaling.Mix, dive scaling.Dive, fewest int) *netw
 	case s.gauged():
 		leanings = leanings[len(leanings)-1:]
 	}
-	return s.bestOf(leanings, fewest, func(l scaling.Leanings) *network.Plan { return s.linked(l, fewest, dive.Seed) })
+	return s.linkAll(leanings, fewest, whole, dive.Seed)
+}
+
+// linkAll returns the best plan of a dive's leanings, or nil if cancelled. The mix had so many whole vehicles before the dive.
+func (s *search) linkAll(leanings []scaling.Leanings, fewest, whole int, seed uint64) *network.Plan {
+	squeezed := func(vehicles int) func(scaling.Leanings) *network.Plan {
+		return func(l scaling.Leanings) *network.Plan {
+			return s.linked(l, func(p *network.Plan) *network.Plan { return s.squeeze(p, vehicles, seed) })
+		}
+	}
+	if s.gauged() {
+		return s.bestOf(leanings, fewest, squeezed(fewest))
+	}
+	best := s.bestOf(leanings, fewest, func(l scaling.Leanings) *network.Plan { return s.linked(l, s.legalised) })
+	// Near a published plan, few blocks broke the limit on lines before the dive lost its bus. From cold too many do.
+	if best == nil || len(best.Blocks) <= whole || s.towards == nil {
+		return best
+	}
+	return s.better(s.bestOf(leanings[:1], fewest, squeezed(whole)), best)
 }
 
 // ontoPairs moves a mix to a graph of the pairs of trips that it uses, where every bus keeps to its depot and none mingle.
@@ -51,17 +69,13 @@ func (s *search) ontoPairs(m *scaling.Mix, seed uint64) (*scaling.Mix, error) {
 	return m, m.Anneal(s.ctx, min(m.Temperature, float64(s.steps(tuning.PairSteps))))
 }
 
-// linked makes a valid plan of a dive's links. It returns nil if cancelled.
-func (s *search) linked(l scaling.Leanings, fewest int, seed uint64) *network.Plan {
+// linked makes a plan of a dive's links, and has it mended. It returns nil if cancelled.
+func (s *search) linked(l scaling.Leanings, mend func(*network.Plan) *network.Plan) *network.Plan {
 	blocks, err := l.Blocks(s.ctx)
 	if err != nil {
 		return nil
 	}
 	p := s.net.NewPlan()
 	p.Shift, p.Blocks = l.Shift, blocks
-	if s.gauged() {
-		return s.squeeze(p, fewest, seed)
-	}
-	repair.Legalise(s.ctx, s.view, p)
-	return p
+	return mend(p)
 }

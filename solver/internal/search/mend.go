@@ -1,8 +1,6 @@
 package search
 
 import (
-	"slices"
-
 	"github.com/reblock/reblock/solver/internal/label"
 	"github.com/reblock/reblock/solver/internal/local"
 	"github.com/reblock/reblock/solver/internal/network"
@@ -54,7 +52,7 @@ func (f *follower) mendDuals(counts vehicleRange) proof {
 // valueBlocks sets touch, in steps. An idle search, whose plan is only offered, pays none.
 func (f *follower) valueBlocks(each, beyond float64) {
 	if !f.s.config.Patient {
-		f.touch = local.Touch{Each: f.s.steps(each), Beyond: f.s.steps(beyond)}
+		f.s.best.valueBlocks(local.Touch{Each: f.s.steps(each), Beyond: f.s.steps(beyond)})
 	}
 }
 
@@ -86,7 +84,7 @@ func (f *follower) mend(published, valid *network.Plan) *network.Plan {
 		return f.mendByFlow(published, valid, len(published.Blocks))
 	}
 	// The vehicles that the edit has left over are looked for once the bound is known.
-	l := local.New(f.sticky(*f.s.view, 0), valid, f.touch)
+	l := local.New(f.sticky(*f.s.view, 0), valid, f.s.best.touch)
 	l.Shed(f.s.ctx, len(published.Blocks), f.s.work(tuning.ShedWork))
 	return l.Plan()
 }
@@ -118,104 +116,4 @@ func (f *follower) mendByFlow(from, valid *network.Plan, vehicles int) *network.
 	}
 	repair.Legalise(s.ctx, sub.view, p)
 	return p
-}
-
-// exchange makes the exchanges that pay for the blocks they touch: first around
-// the edit, and then, if the gap has grown, a few anywhere.
-func (f *follower) exchange() {
-	s := f.s
-	l := local.New(f.sticky(*s.view, 0), s.best.plan, f.touch)
-	// A vehicle can only be saved if the gap has room for most of its cost, and not by what failed before this edit.
-	widened := s.best.gap() > s.memory.Last.Objective-s.memory.Last.Bound+s.steps(tuning.WidenedSteps)
-	if s.best.gap() > s.net.CheapestVehicle()/2 && (widened || s.slack == 0 || !f.byStates()) {
-		l.Shed(s.ctx, s.best.fewestVehicles(), s.work(tuning.ShedWork))
-	}
-	if s.net.Ruled() || s.view.Flexible() || !s.alike() { // otherwise the flow has done so
-		l.Improve(s.ctx, tuning.NearWork)
-	}
-	if s.best.gap() > s.memory.Slack+f.forgiven()+s.share(max(0, s.config.Gap)*tuning.WinBackFrom) {
-		l.WinBack(s.ctx, tuning.WinBackWork, tuning.WinBackBlocks, uint64(s.best.score.Objective))
-	}
-	s.best.offer(l.Plan())
-	f.offer(s.finished(s.best.plan))
-}
-
-// offer takes from a valid plan, which may be nil, what is worth the blocks that it touches.
-func (f *follower) offer(p *network.Plan) {
-	s := f.s
-	if p == nil || p == s.best.plan {
-		return
-	}
-	if !s.best.note(p).Better(s.best.score) {
-		return
-	}
-	if f.touched(p) > tuning.FewBlocks {
-		l := local.New(f.sticky(*s.view, 0), s.best.plan, f.touch)
-		l.Adopt(s.ctx, p)
-		s.best.offer(l.Plan())
-	}
-	for _, group := range differences(s.best.plan, p) {
-		f.offerGroup(p, group)
-	}
-}
-
-// touched counts a plan's blocks that are not as they were published.
-func (f *follower) touched(p *network.Plan) (count int) {
-	for _, b := range p.Blocks {
-		if !f.s.best.published.Holds(b, p) {
-			count++
-		}
-	}
-	return count
-}
-
-// offerGroup puts the blocks that a plan has for some trips in place of the best plan's.
-func (f *follower) offerGroup(from *network.Plan, trips []bool) {
-	s, p := f.s, f.s.best.plan.Clone()
-	inGroup := func(b network.Block) bool { return trips[b.Trips[0]] }
-	p.Blocks = slices.DeleteFunc(p.Blocks, inGroup)
-	for _, b := range from.Blocks {
-		if inGroup(b) {
-			p.Blocks = append(p.Blocks, b)
-		}
-	}
-	for i, in := range trips {
-		if in {
-			p.Shift[i], p.Parks[i] = from.Shift[i], from.Parks[i]
-		}
-	}
-	if !repair.Fits(s.view, p) {
-		return
-	}
-	score, changed := s.net.Score(p, s.best.published), f.touched(s.best.plan)
-	score.Changes += f.touch.Price(changed, f.touched(p)-changed)
-	if score.Better(s.best.score) {
-		s.best.offer(p)
-	}
-}
-
-// differences splits the trips that two plans serve differently into groups,
-// marked by slot, such that no block of either plan has trips of two groups. The
-// last group is all of them, since they may only fit a depot or pay together.
-func differences(a, b *network.Plan) (groups [][]bool) {
-	views := [2]*network.Published{network.NewPublished(a, 0), network.NewPublished(b, 0)}
-	all := make([]bool, len(a.Shift))
-	for side, p := range []*network.Plan{a, b} {
-		for _, block := range p.Blocks {
-			if all[block.Trips[0]] || views[1-side].Holds(block, p) {
-				continue
-			}
-			group := make([]bool, len(all))
-			for queue := slices.Clone(block.Trips[:1]); len(queue) > 0; queue = queue[1:] {
-				if i := queue[0]; !all[i] {
-					all[i], group[i], queue = true, true, slices.Concat(queue, views[0].Fellows(i), views[1].Fellows(i))
-				}
-			}
-			groups = append(groups, group)
-		}
-	}
-	if len(groups) > 1 {
-		groups = append(groups, all)
-	}
-	return groups
 }

@@ -65,7 +65,7 @@ func (s *search) takeBounds(r *pooled.Relaxation) {
 	if err == nil { // it fails only when cancelled
 		s.best.vehicles = vehicles
 	}
-	s.pooled = r.Value()
+	s.pooled, s.pooledDuals = r.Value(), r.TripDuals()
 	s.takeLasting(bounds{s.pooled + s.best.floors[0], s.pooled + s.best.floors[1]})
 }
 

@@ -30,11 +30,16 @@ func (s *search) rounded(r rounding) (best *network.Plan) {
 	if s.prepare(&r) != nil {
 		return nil
 	}
+	duals := r.mix.TripDuals()
 	for k, work := 1, 0; ; k++ {
 		next, before := r.mix.Fork(), r.mix.Work
 		p := s.round(r)
 		if p == nil {
 			return best
+		}
+		// A part of a bus puts the dual values too far from any plan's for chains to find small gains.
+		if !r.split || s.towards != nil {
+			p = s.rehoused(p, duals)
 		}
 		best, work = s.better(best, p), work+r.mix.Work-before
 		again := r.split && s.net.Ruled() && k < tuning.SplitDives && work < r.work/tuning.SplitDives
@@ -62,7 +67,7 @@ func (s *search) prepare(r *rounding) error {
 		}
 	}
 	m := r.mix
-	if r.split && r.variant%2 == 1 {
+	if r.split && (r.variant%2 == 1 || s.towards != nil) {
 		// The part of a bus that a schedule must pay for anyway buys cheaper links and fewer shifts.
 		if err := m.AnnealTo(s.ctx, coolest, m.WholeBuses()); err != nil {
 			return err
@@ -76,7 +81,7 @@ func (s *search) prepare(r *rounding) error {
 
 // better returns the better of two valid plans, of which the first may be nil.
 func (s *search) better(a, b *network.Plan) *network.Plan {
-	if a == nil || s.net.Score(b, s.towards).Better(s.net.Score(a, s.towards)) {
+	if a == nil || s.best.scoreOf(b).Better(s.best.scoreOf(a)) {
 		return b
 	}
 	return a

@@ -70,11 +70,11 @@ type search struct {
 	// the memory can prove again after an edit, which those of a tree search are not.
 	pooled  cost
 	lasting bounds
+	// pooledDuals are the pooled relaxation's dual values, by slot.
+	pooledDuals []cost
 	// rough bounds the paths' cost before the pooled master has run, for a solve that is cut short in it.
 	rough cost
 	warm  bool
-	// relaxed, if not nil, is the relaxation over whole blocks, with its bound proven.
-	relaxed *relaxation
 	// tidied, if not nil, is a plan that needs no tidying.
 	tidied *network.Plan
 }
@@ -169,11 +169,14 @@ func (s *search) done() bool {
 // share is a share of the best plan's objective.
 func (s *search) share(part float64) cost { return cost(part * float64(s.best.score.Objective)) }
 
-// offerLegal makes any plan valid and offers it.
-func (s *search) offerLegal(p *network.Plan) (better bool) {
+// legalised makes any plan valid, and returns it.
+func (s *search) legalised(p *network.Plan) *network.Plan {
 	repair.Legalise(s.ctx, s.view, p)
-	return s.best.offer(p)
+	return p
 }
+
+// offerLegal makes any plan valid and offers it.
+func (s *search) offerLegal(p *network.Plan) (better bool) { return s.best.offer(s.legalised(p)) }
 
 // each runs independent steps side by side. A patient search is idle work, and
 // takes them in turn so as to leave a core to whatever else the machine does.

@@ -21,7 +21,6 @@ func (s *search) solveFrom(r *relaxation) {
 		return
 	}
 	s.roundAndImprove(*r)
-	r.proven, s.relaxed = true, r
 }
 
 func (s *search) roundAndImprove(r relaxation) {
@@ -55,7 +54,7 @@ func (s *search) roundTwice(r relaxation, round int) []*network.Plan {
 			proven = s.proveFirst(r, &own, counts)
 		}
 		if own.mix != nil {
-			plans[k] = s.rounded(own)
+			plans[k] = s.leaningBy(k).rounded(own)
 		}
 	})
 	if r.lasting {
@@ -66,16 +65,23 @@ func (s *search) roundTwice(r relaxation, round int) []*network.Plan {
 	return slices.DeleteFunc(plans[:], func(p *network.Plan) bool { return p == nil })
 }
 
+// leaningBy returns the search with one of two prices on departing from towards. Which does better is a matter of luck.
+func (s *search) leaningBy(k int) *search {
+	if s.towards == nil || k == 0 {
+		return s
+	}
+	other, towards := *s, *s.towards
+	towards.Change *= tuning.DearerLeaning
+	other.towards = &towards
+	return &other
+}
+
 // proveFirst proves a relaxation's bound before a rounding on the same core. It gives
 // that rounding the mix which suits it,
 // or none where the proof takes long, the master rounds, or an editor is waiting.
 func (s *search) proveFirst(r relaxation, after *rounding, counts vehicleRange) proof {
 	cooler := r.mix.Fork()
-	last := tuning.ProofSteps
-	if r.split { // the part of a bus is far more than cooling on would gain
-		last = tuning.SplitProofSteps
-	}
-	proven := s.prove(cooler, last, counts)
+	proven := s.prove(cooler, r.proofSteps(), counts)
 	long := s.stalled(r.mix) || r.mix.Work > tuning.LongProofWork && !r.lasting || r.mix.Work > tuning.LongestProofWork && s.gauged()
 	switch {
 	case long || r.byMaster || s.towards != nil:

@@ -26,6 +26,8 @@ const (
 	FairGain = 0.1
 	// IdleRounds that do not pay end a step.
 	IdleRounds = 2
+	// AnnealRounds are made at most where annealing is the last step.
+	AnnealRounds = 4
 	// PooledEnough is the gap up to which the pooled steps are the last. Depots and
 	// headways leave up to about this much, and only a rule that the flow forgets leaves more.
 	PooledEnough = 0.005
@@ -302,7 +304,7 @@ const (
 	RestingBuses = 0.5
 	SplitBuses   = 0.25
 	// Such a mix settles ever more slowly as it cools, so it ends at SplitCoolSteps, and gets up to SplitDives.
-	SplitCoolSteps = 1.0
+	SplitCoolSteps = 0.5
 	SplitDives     = 3
 	// The price of its buses is cut to DiscountedShare at a time, until MostDiscount is off. A deeper cut buys a whole bus too many.
 	DiscountedShare = 0.7
@@ -328,8 +330,6 @@ const (
 	RouterLabels  = 12
 	// ProofSteps is the last temperature before a bound, which loses about that much for each trip.
 	ProofSteps = 0.15
-	// Where a part of a bus is lost anyway, SplitProofSteps will do.
-	SplitProofSteps = 0.5
 	// An amount whose span is worth over BindingWorth of a bus is priced, at up to MostAmountPrice times that. The price
 	// is found in PriceHalvings, to a few parts in ten thousand, and fitted to the other dual values in PricingTurns.
 	BindingWorth    = 0.2
@@ -383,7 +383,7 @@ const (
 	HurriedLooks   = 32
 	// A head tries the first TailsPerBlock tails of each block that it can reach. Later ones only add waiting.
 	TailsPerBlock = 2
-	// A ring that saves a bus has up to LongestRing blocks, and is looked for over ShedHops.
+	// A chain, or a ring that saves a bus, has up to LongestRing blocks, and such a ring is looked for over ShedHops.
 	LongestRing = 24
 	ShedHops    = 5000
 	// A ring that saves cost has up to ShortRing blocks, and is looked for over ShortRingHops.
@@ -391,8 +391,13 @@ const (
 	ShortRingHops = 8
 	// PieceTrips is the longest piece that two blocks exchange.
 	PieceTrips = 8
-	// Improving and annealing get so much work for each trip, counting at most MostLocalTrips.
+	// A loose piece tries the nearest CutsPerBlock cuts of a block on each side. Further ones only push out more trips.
+	CutsPerBlock = 2
+	// The chains from one block get ChainShareOfWork of a search, so that a hopeless one leaves some to the rest.
+	ChainShareOfWork = 0.5
+	// Improving, chains and annealing get so much work for each trip, counting at most MostLocalTrips.
 	ImproveWork    = 1500
+	RehouseWork    = 2000
 	ShedWork       = 4000
 	AnnealWork     = 6000
 	MostLocalTrips = 2000
@@ -425,6 +430,8 @@ const (
 	// Vehicles are shed at SheddingFine, which hardly stands in the way. Over FewToShed, a sweep is quicker than rings.
 	SheddingFine = 0.25
 	FewToShed    = 30
+	// A line too many is fined as FreshStartSpans, about what a gauge is broken by.
+	FreshStartSpans = 0.1
 	// A heavier FirstFine would mend the rules by the first dear links that do so, and those are hard to lose again.
 	FirstFine  = 1.0
 	FineGrowth = 4.0
@@ -464,7 +471,9 @@ const (
 	// won back. If the gap stays too wide it costs AfreshSteps, which wins back nearly all, and so is seldom needed.
 	GentleSteps = 8.0
 	AfreshSteps = 0.5
-	// The first must leave Headroom of the allowance unused, or the next edit would call for it again.
+	// The second of two roundings pays DearerLeaning times as much. Either may change half as many blocks as the other.
+	DearerLeaning = 3
+	// The first price must leave Headroom of the allowance unused, or the next edit would call for it again.
 	Headroom = 0.3
 	// A bound within EnoughSteps of the last one needs no further pass of the labels.
 	EnoughSteps = 20
@@ -483,16 +492,21 @@ const (
 	FewBlocks = 4
 	// An edit that widens the gap by WidenedSteps may have left a bus to spare.
 	WidenedSteps = 40
-	// NearWork goes to the blocks that an edit has changed.
-	NearWork = 300_000
+	// NearWork goes to rings from the blocks that an edit has changed, and NearChainWork to chains.
+	NearWork      = 300_000
+	NearChainWork = 400_000
+	// Chains get ChainWork where they may spare a save the dearer steps, which take twenty times as long.
+	ChainWork = 4_000_000
 	// Once the gap has grown by WinBackFrom of the asked one, each save spends WinBackWork elsewhere, up to WinBackBlocks changed.
 	WinBackFrom   = 0.3
 	WinBackWork   = 150_000
 	WinBackBlocks = 3
 	// The dearer steps wait until it has grown by the asked gap and PooledDrift of it more. Stored dual
 	// values lose more of their bound to an edit than the plan does, so with them it is StatesDrift.
-	PooledDrift = 0.7
+	PooledDrift = 0.5
 	StatesDrift = 4.0
 	// HeldBack of the asked gap is as much as a cheaper plan that was not taken counts against later ones.
-	HeldBack = 0.7
+	// With stored dual values it is StatesHeldBack, half of their allowance, and a smaller gain is not worth many blocks.
+	HeldBack       = 0.7
+	StatesHeldBack = 2.0
 )
