@@ -25,7 +25,14 @@ type section struct {
 	run  func(*bench)
 }
 
+// The saves come first: they take longest, and a change to the solver is likeliest to move them.
 var sections = []section{
+	{"edits", editsSection},
+	{"type-edits", typeEditsSection},
+	{"line-edits", lineEditsSection},
+	{"shift-edits", shiftEditsSection},
+	{"block-rule-edits", blockRuleEditsSection},
+	{"electric-edits", electricEditsSection},
 	{"cold", coldSection},
 	{"large", largeSection},
 	{"inp", inpSection},
@@ -42,12 +49,6 @@ var sections = []section{
 	{"fit", fitSection},
 	{"electric-instances", electricInstancesSection},
 	{"electric", electricSection},
-	{"edits", editsSection},
-	{"type-edits", typeEditsSection},
-	{"line-edits", lineEditsSection},
-	{"shift-edits", shiftEditsSection},
-	{"block-rule-edits", blockRuleEditsSection},
-	{"electric-edits", electricEditsSection},
 	{"warmth", warmthSection},
 	{"soak", soakSection},
 	{"kafka", kafkaSection},

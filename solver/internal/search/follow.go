@@ -131,7 +131,23 @@ func (f *follower) forgiven() cost {
 	if !f.byStates() || s.slack == 0 {
 		return 0
 	}
-	return max(0, min(s.memory.Peak-s.best.bound(), cost(tuning.ForgivenFall*float64(s.net.CheapestVehicle()))))
+	return max(0, min(s.memory.Peak-s.best.bound(), cost(tuning.ForgivenFall*float64(s.leastSaving()))))
+}
+
+// leastSaving is the least that a plan gains by a vehicle fewer, or by one of a cheaper type.
+func (s *search) leastSaving() cost {
+	least := s.net.CheapestVehicle()
+	if s.alike() { // the cheapest type then serves wherever it has room
+		return least
+	}
+	for _, a := range s.net.Fleets {
+		for _, b := range s.net.Fleets {
+			if a.Vehicle > b.Vehicle {
+				least = min(least, a.Vehicle-b.Vehicle)
+			}
+		}
+	}
+	return least
 }
 
 // untouched reports whether an edit has left the published blocks and the bound

@@ -463,7 +463,7 @@ const (
 	StickySteps = 0.5
 	// Beyond ManyBlocks in one save, each costs ManyBlocksSteps more, so that only a large gain disturbs many.
 	ManyBlocks      = 8
-	ManyBlocksSteps = 8.0
+	ManyBlocksSteps = 24.0
 	// Once drift has to be won back, they are DriftTouchSteps and RehomeSteps. It is spread thinly over many blocks.
 	DriftTouchSteps = 0.3
 	RehomeSteps     = 0.2
@@ -474,11 +474,11 @@ const (
 	// The second of two roundings pays DearerLeaning times as much. Either may change half as many blocks as the other.
 	DearerLeaning = 3
 	// The first price must leave Headroom of the allowance unused, or the next edit would call for it again.
-	Headroom = 0.3
+	Headroom = 0.1
 	// A bound within EnoughSteps of the last one needs no further pass of the labels.
 	EnoughSteps = 20
 	// Stored dual values lose a deleted trip's whole worth, though other trips would take most of
-	// it over. So a fall of their bound is put down to that, up to ForgivenFall of a bus.
+	// it over. So a fall of their bound is put down to that, up to ForgivenFall of a bus, or of the step to a cheaper type.
 	ForgivenFall = 0.5
 	// Leaving a fleet costs DearStraySteps, or DearStrayShare of a bus, when mending, and CheapStraySteps when that has failed.
 	DearStraySteps  = 40
@@ -504,9 +504,9 @@ const (
 	// The dearer steps wait until it has grown by the asked gap and PooledDrift of it more. Stored dual
 	// values lose more of their bound to an edit than the plan does, so with them it is StatesDrift.
 	PooledDrift = 0.5
-	StatesDrift = 4.0
+	StatesDrift = 3.6
 	// HeldBack of the asked gap is as much as a cheaper plan that was not taken counts against later ones.
-	// With stored dual values it is StatesHeldBack, half of their allowance, and a smaller gain is not worth many blocks.
-	HeldBack       = 0.7
+	// With stored dual values it is StatesHeldBack, about half of their allowance, and a smaller gain is not worth many blocks.
+	HeldBack       = 0.4
 	StatesHeldBack = 2.0
 )
