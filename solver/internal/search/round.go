@@ -54,8 +54,10 @@ func (s *search) rounded(r rounding) (best *network.Plan) {
 func (s *search) prepare(r *rounding) error {
 	coolest := r.mix.Temperature
 	switch {
-	case r.split:
+	case r.split && s.net.Ruled():
 		coolest = min(coolest, float64(s.steps(tuning.SplitCoolSteps)))
+	case r.split:
+		coolest = min(coolest, float64(s.steps(tuning.SplitShiftSteps)))
 	case !r.byMaster && !s.gauged():
 		coolest = min(coolest, float64(s.steps(tuning.CoolSteps)))
 	}

@@ -304,8 +304,10 @@ const (
 	RestingBuses = 0.5
 	SplitBuses   = 0.25
 	// Such a mix settles ever more slowly as it cools, so it ends at SplitCoolSteps, and gets up to SplitDives.
-	SplitCoolSteps = 0.5
-	SplitDives     = 3
+	// A dive that decides shifts and not links starts at SplitShiftSteps, since a cooler one can lose a bus.
+	SplitCoolSteps  = 0.5
+	SplitShiftSteps = 1.0
+	SplitDives      = 3
 	// The price of its buses is cut to DiscountedShare at a time, until MostDiscount is off. A deeper cut buys a whole bus too many.
 	DiscountedShare = 0.7
 	MostDiscount    = 0.5
