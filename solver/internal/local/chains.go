@@ -94,7 +94,7 @@ func (c *chains) push(m move, expected cost) {
 }
 
 // find makes the first chain that lowers the cost, unless the search's work reaches a limit first.
-func (c *chains) find(ctx context.Context, until int) bool {
+func (c *chains) find(ctx context.Context, until int) {
 	for tries := 0; len(c.queue) > 0 && c.s.work() < until; tries++ {
 		if tries%tuning.HopsBetweenChecks == 0 && ctx.Err() != nil {
 			break
@@ -110,10 +110,9 @@ func (c *chains) find(ctx context.Context, until int) bool {
 			c.seen[m.piece] = true
 			c.branch(at)
 		case c.carryOut(at):
-			return true
+			return
 		}
 	}
-	return false
 }
 
 // price queues a move again at its true cost.
@@ -138,13 +137,16 @@ func (c *chains) branch(at int32) {
 			c.price(move{piece: hole, before: at, root: m.root, depth: m.depth, touched: m.touched})
 		}
 	}
+	if m.depth >= tuning.LongestRing {
+		return
+	}
 	var used []*block
 	for k := at; k != none; k = c.moves[k].before {
 		used = append(used, c.moves[k].piece.block)
 	}
 	var starts, ends []place
 	for _, b := range s.blocks {
-		if m.depth >= tuning.LongestRing || slices.Contains(used, b) {
+		if slices.Contains(used, b) {
 			continue
 		}
 		next, own := move{before: at, root: m.root, depth: m.depth + 1, touched: m.touched}, c.ledger.of(b)
