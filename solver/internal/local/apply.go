@@ -70,13 +70,10 @@ func (s *Search) routeAll(sequences [][]int32) (fresh []*route.Routed) {
 
 // bare is a block's cost without the prices of its shifts, and with those of its new links.
 func (s *Search) bare(b *route.Routed) cost {
-	price := b.Cost
+	price := b.Cost + s.newLinks(none, b.Block.Trips, none)
 	for k, i := range b.Block.Trips {
 		choices := s.choicesOf(i)
 		price -= choices[slices.IndexFunc(choices, func(c route.Choice) bool { return c.Shift == b.Shifts[k] })].Price
-		if k > 0 {
-			price += s.view.Published.Link(b.Block.Trips[k-1], i)
-		}
 	}
 	return price
 }

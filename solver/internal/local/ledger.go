@@ -43,7 +43,7 @@ func (l *ledger) of(b *block) *sums {
 }
 
 // link is about the least that it costs for one trip to follow another, or at least never. Either may be none.
-func (l *ledger) link(i, j int32) cost { return l.s.leastGap(i, j) + l.s.view.Published.Between(i, j) }
+func (l *ledger) link(i, j int32) cost { return l.s.leastGap(i, j) + l.s.view.Published.Link(i, j) }
 
 func (s *sums) worth(p piece) cost { return s.duals[p.to] - s.duals[p.from] }
 
@@ -61,9 +61,9 @@ func (l *ledger) reduced(b *block) cost {
 // newLinks is the price of those links that were not published, from one trip through some others to a last.
 func (s *Search) newLinks(from int32, trips []int32, to int32) (price cost) {
 	for _, j := range trips {
-		price, from = price+s.view.Published.Between(from, j), j
+		price, from = price+s.view.Published.Link(from, j), j
 	}
-	return price + s.view.Published.Between(from, to)
+	return price + s.view.Published.Link(from, to)
 }
 
 // hosting is what it adds to a block's cost that a guest takes the place of one of its pieces, or about never.

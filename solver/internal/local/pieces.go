@@ -11,8 +11,8 @@ import (
 // crossing is a cut in each of two blocks.
 type crossing [2]cut
 
-// between is the piece from one cut of a block to another.
-func between(from, to cut) []int32 { return from.block.trips()[from.at:to.at] }
+// to is the piece from a cut to a later one of its block.
+func (c cut) to(end cut) piece { return piece{c.block, int32(c.at), int32(end.at)} }
 
 // leastCrossing is about the least that it adds to the links' cost that two buses trade places, or never.
 func (s *Search) leastCrossing(c crossing) (change cost) {
@@ -59,7 +59,7 @@ func (s *Search) exchange(first, second crossing, limit cost) bool {
 	}
 	for k, b := range blocks {
 		if change < never/2 {
-			change += s.spliced(first[k], second[k], between(first[1-k], second[1-k])) - b.routed.Cost + s.touching(b)
+			change += s.spliced(first[k], second[k], first[1-k].to(second[1-k]).trips()) - b.routed.Cost + s.touching(b)
 		}
 	}
 	for _, b := range blocks {
@@ -73,7 +73,7 @@ func (s *Search) trade(first, second crossing, limit cost) bool {
 	blocks := []*block{first[0].block, first[1].block}
 	var sequences [][]int32
 	for k, b := range blocks {
-		trips := slices.Concat(b.trips()[:first[k].at], between(first[1-k], second[1-k]), b.trips()[second[k].at:])
+		trips := slices.Concat(b.trips()[:first[k].at], first[1-k].to(second[1-k]).trips(), b.trips()[second[k].at:])
 		if len(trips) > 0 {
 			sequences = append(sequences, trips)
 		}

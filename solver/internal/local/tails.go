@@ -89,7 +89,7 @@ func (s *Search) passing(head, tail cut) cost {
 
 // relinking is the price of the link that a tail gets, less that of the one that it had.
 func (s *Search) relinking(head, tail cut) cost {
-	return s.view.Published.Between(head.before(), tail.after()) - s.view.Published.Between(tail.before(), tail.after())
+	return s.view.Published.Link(head.before(), tail.after()) - s.view.Published.Link(tail.before(), tail.after())
 }
 
 // leastPassing is about the least that passing can be.

@@ -1,7 +1,6 @@
 package network
 
 import (
-	"encoding/json"
 	"math"
 	"slices"
 
@@ -14,8 +13,6 @@ func (n *Network) compileSetting() {
 	t := n.index.Timetable()
 	n.Wait, n.Deadhead = Ticks(t.Costs.WaitMinute/60), Ticks(t.Costs.DeadheadMinute/60)
 	n.Change, n.LineChange, n.ChargeStop = Ticks(t.Costs.Change), Ticks(t.Costs.LineChange), Ticks(t.Costs.ChargeStop)
-	setting, _ := json.Marshal([]any{t.Rules, t.Costs, t.VehicleTypes, t.Depots, t.Chargers}) // a valid timetable has no number that JSON lacks
-	n.Setting = xxhash.Sum64(setting)
 	n.DepotStay = t.Rules.MinDepotStay.Seconds()
 	n.maxLayover = int32(min(float64(t.Rules.MaxLayover)*60+1e-5, longestDay))
 	n.places, n.lines = make(map[string]int32, len(t.Places)), map[string]int32{}
@@ -25,6 +22,7 @@ func (n *Network) compileSetting() {
 	n.compileInterlines()
 	n.compileChargers()
 	n.compileFleets()
+	n.Setting = settingOf(n, t)
 	n.roads, n.drives, n.timed = make([][]road, len(t.Places)), nil, nil
 	if n.Ruled() {
 		n.drives = make([][]drive, len(t.Places))

@@ -56,8 +56,7 @@ type Network struct {
 	Unserved   Cost
 	LineChange Cost
 	ChargeStop Cost
-	// Setting changes with the rules, the costs, the vehicle types, the depots and the chargers.
-	Setting uint64
+	Setting    Setting
 	// DepotStay is the least time parked between two trips.
 	DepotStay int32
 

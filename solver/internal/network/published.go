@@ -44,20 +44,12 @@ func (pub *Published) Holds(b Block, p *Plan) bool {
 	return !slices.ContainsFunc(b.Trips, func(i int32) bool { return p.Shift[i] != pub.Plan.Shift[i] || p.Parks[i] != pub.Plan.Parks[i] })
 }
 
-// Link is the price of j following i.
+// Link is the price of j following i. Either may be None, which costs nothing.
 func (pub *Published) Link(i, j int32) Cost {
-	if pub == nil || pub.Next[i] == j {
+	if pub == nil || i == None || j == None || pub.Next[i] == j {
 		return 0
 	}
 	return pub.Change
-}
-
-// Between is Link where either may be None, which costs nothing.
-func (pub *Published) Between(i, j int32) Cost {
-	if i == None || j == None {
-		return 0
-	}
-	return pub.Link(i, j)
 }
 
 // Fleet is the price of a fleet serving a trip.

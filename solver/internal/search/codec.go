@@ -16,7 +16,7 @@ import (
 )
 
 // header changes whenever the encoding or the meaning of a key does.
-const header = "reblock warm state 3\n"
+const header = "reblock warm state 4\n"
 
 // Encode writes a memory, with the trip ids of the slots that it refers to, and a checksum.
 func Encode(ids []string, m *Memory) []byte {
@@ -47,7 +47,11 @@ func Encode(ids []string, m *Memory) []byte {
 			number(int64(call.Shift))
 		}
 	}
-	number(int64(m.Setting))
+	number(int64(m.Setting.Hash))
+	number(int64(len(m.Setting.Room)))
+	for _, room := range m.Setting.Room {
+		number(int64(room))
+	}
 	number(m.Peak)
 	number(m.Slack)
 	number(m.Last.Objective)
@@ -102,7 +106,10 @@ func Decode(data []byte) (ids []string, m *Memory, err error) {
 		}
 		m.Columns = append(m.Columns, c)
 	}
-	m.Setting = uint64(d.within(math.MinInt64, math.MaxInt64))
+	m.Setting.Hash = uint64(d.within(math.MinInt64, math.MaxInt64))
+	for range d.count() {
+		m.Setting.Room = append(m.Setting.Room, int32(d.within(0, timetable.MaxTrips)))
+	}
 	m.Peak = d.within(-1<<62, 1<<62)
 	m.Slack, m.Last = d.within(0, 1<<62), Outcome{d.within(0, 1<<62), d.within(-1<<62, 1<<62), d.within(-1<<62, 1<<62), int(d.within(0, int64(len(ids))))}
 	m.Stateless = d.within(0, 1) == 1

@@ -59,8 +59,5 @@ func (f *follower) tripDuals() []cost {
 
 // rehoused returns a plan after some search for chains, which may start at any block until so many are changed.
 func (f *follower) rehoused(p *network.Plan, until int) *network.Plan {
-	s := f.s
-	l := local.New(f.sticky(*s.view, 0), p, s.best.touch)
-	l.Rehouse(s.ctx, local.Rehousing{Duals: f.tripDuals(), Work: tuning.ChainWork, Until: until})
-	return l.Plan()
+	return f.s.chained(f.sticky(*f.s.view, 0), p, local.Rehousing{Duals: f.tripDuals(), Work: tuning.ChainWork, Until: until})
 }

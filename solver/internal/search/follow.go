@@ -79,8 +79,8 @@ func (s *search) follow(past Past) error {
 	if len(past.Changed) <= tuning.FewChanged {
 		f.fresh = s.view.Around(past.Changed)
 	}
-	// What was out of reach under other rules says nothing of these.
-	if !s.config.Patient && !s.small() && s.memory.Setting == s.net.Setting {
+	// What was out of reach under other rules, or with less room, says nothing of these.
+	if !s.config.Patient && !s.small() && s.net.Setting.Within(s.memory.Setting) {
 		s.slack = max(1, s.memory.Slack+s.share(f.allowance()))
 	}
 	legal, counts := s.best.plan, s.vehicleRange()
@@ -154,7 +154,7 @@ func (s *search) leastSaving() cost {
 // as they were. The blocks may be a polished plan's, which costs less than the last one.
 func (f *follower) untouched() bool {
 	s, last := f.s, f.s.memory.Last
-	same := len(f.changed) == 0 && s.memory.Setting == s.net.Setting && s.pooled == last.Pooled && s.best.score.Unserved == last.Unserved
+	same := len(f.changed) == 0 && s.net.Setting.Within(s.memory.Setting) && s.pooled == last.Pooled && s.best.score.Unserved == last.Unserved
 	return same && !s.config.Patient && s.best.score.Changes == 0 && (s.best.score.Objective == last.Objective || s.done())
 }
 

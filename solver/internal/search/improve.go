@@ -33,10 +33,15 @@ func (s *search) improved(p *network.Plan, fewest int) *network.Plan {
 
 // rehoused returns a valid plan with the gains of the chains that some dual values, by slot, point to.
 func (s *search) rehoused(p *network.Plan, duals []cost) *network.Plan {
+	return s.finished(s.chained(s.steered(), p, local.Rehousing{Duals: duals, Work: s.work(tuning.RehouseWork)}))
+}
+
+// chained returns a valid plan after a search for chains in a view.
+func (s *search) chained(v *network.View, p *network.Plan, chains local.Rehousing) *network.Plan {
 	defer s.span("local search").End()
-	l := local.New(s.steered(), p, s.best.touch)
-	l.Rehouse(s.ctx, local.Rehousing{Duals: duals, Work: s.work(tuning.RehouseWork)})
-	return s.finished(l.Plan())
+	l := local.New(v, p, s.best.touch)
+	l.Rehouse(s.ctx, chains)
+	return l.Plan()
 }
 
 // anneal offers two annealings of the best plan. Under gauges, one of them is a squeeze if there is a bus to save.

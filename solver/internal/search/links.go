@@ -35,25 +35,15 @@ func (s *search) roundLinks(m *scaling.Mix, dive scaling.Dive, fewest int) *netw
 	case s.gauged():
 		leanings = leanings[len(leanings)-1:]
 	}
-	return s.linkAll(leanings, fewest, whole, dive.Seed)
-}
-
-// linkAll returns the best plan of a dive's leanings, or nil if cancelled. The mix had so many whole vehicles before the dive.
-func (s *search) linkAll(leanings []scaling.Leanings, fewest, whole int, seed uint64) *network.Plan {
-	squeezed := func(vehicles int) func(scaling.Leanings) *network.Plan {
-		return func(l scaling.Leanings) *network.Plan {
-			return s.linked(l, func(p *network.Plan) *network.Plan { return s.squeeze(p, vehicles, seed) })
-		}
-	}
 	if s.gauged() {
-		return s.bestOf(leanings, fewest, squeezed(fewest))
+		return s.bestOf(leanings, fewest, s.squeezedInto(fewest, dive.Seed))
 	}
-	best := s.bestOf(leanings, fewest, func(l scaling.Leanings) *network.Plan { return s.linked(l, s.legalised) })
+	best := s.bestOf(leanings, fewest, s.cutToRules)
 	// Near a published plan, few blocks broke the limit on lines before the dive lost its bus. From cold too many do.
 	if best == nil || len(best.Blocks) <= whole || s.towards == nil {
 		return best
 	}
-	return s.better(s.bestOf(leanings[:1], fewest, squeezed(whole)), best)
+	return s.better(s.bestOf(leanings[:1], fewest, s.squeezedInto(whole, dive.Seed)), best)
 }
 
 // ontoPairs moves a mix to a graph of the pairs of trips that it uses, where every bus keeps to its depot and none mingle.
@@ -69,13 +59,30 @@ func (s *search) ontoPairs(m *scaling.Mix, seed uint64) (*scaling.Mix, error) {
 	return m, m.Anneal(s.ctx, min(m.Temperature, float64(s.steps(tuning.PairSteps))))
 }
 
-// linked makes a plan of a dive's links, and has it mended. It returns nil if cancelled.
-func (s *search) linked(l scaling.Leanings, mend func(*network.Plan) *network.Plan) *network.Plan {
-	blocks, err := l.Blocks(s.ctx)
+// cutToRules makes a plan of a dive's links, and cuts its blocks where they break a rule. It returns nil if cancelled.
+func (s *search) cutToRules(l scaling.Leanings) *network.Plan {
+	p, err := s.linked(l)
 	if err != nil {
 		return nil
 	}
-	p := s.net.NewPlan()
-	p.Shift, p.Blocks = l.Shift, blocks
-	return mend(p)
+	return s.legalised(p)
+}
+
+// squeezedInto returns a step that does the same by a squeeze into about so many vehicles.
+func (s *search) squeezedInto(vehicles int, seed uint64) func(scaling.Leanings) *network.Plan {
+	return func(l scaling.Leanings) *network.Plan {
+		p, err := s.linked(l)
+		if err != nil {
+			return nil
+		}
+		return s.squeeze(p, vehicles, seed)
+	}
+}
+
+// linked is the plan of a dive's links, which may break rules. It fails only when cancelled.
+func (s *search) linked(l scaling.Leanings) (p *network.Plan, err error) {
+	p = s.net.NewPlan()
+	p.Shift = l.Shift
+	p.Blocks, err = l.Blocks(s.ctx)
+	return p, err
 }

@@ -24,7 +24,7 @@ type Memory struct {
 	// Slack is how far above these bounds the last search that went all the way
 	// ended, and Setting is that of its network.
 	Slack   cost
-	Setting uint64
+	Setting network.Setting
 	// Peak is the highest bound since then.
 	Peak cost
 	// Last is where the last search ended, if it was not cut short.
