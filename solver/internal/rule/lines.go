@@ -112,3 +112,30 @@ func (l *Lines) intersect(other *Lines) {
 	}
 	*l = both
 }
+
+// LineBits is a rough set of lines, in which two may share a bit. A bus whose
+// [Book.Open] has no bit of an effect's [Effect.Needs] cannot drive it, which is far quicker to see than by trying.
+type LineBits uint64
+
+const allLines = ^LineBits(0)
+
+func bitOf(line uint16) LineBits { return 1 << (line % 64) }
+
+// Open holds the lines that a bus may still serve.
+func (b *Book) Open(s *State) (open LineBits) {
+	if b.lines.most == 0 || s.Lines.count < b.lines.most {
+		return allLines
+	}
+	for _, line := range s.Lines.known[:min(s.Lines.count, remembered)] {
+		open |= bitOf(line)
+	}
+	return open
+}
+
+// Needs holds the line that an effect counts, or all lines if any bus has room for it.
+func (e *Effect) Needs() LineBits {
+	if e.line == 0 || e.forget {
+		return allLines
+	}
+	return bitOf(e.line)
+}

@@ -80,6 +80,40 @@ func TestEveryWayToFollowABlockAgrees(t *testing.T) {
 	}
 }
 
+func TestTheQuickLooksAtLinesRuleOutNothingThatHolds(t *testing.T) {
+	barred, covered := 0, 0
+	for seed := range uint64(5000) {
+		r := rand.New(rand.NewPCG(seed, 3))
+		b := someBook(r)
+		states := []State{b.Home()}
+		for _, effect := range stretches(b, someLegs(r)) {
+			state := states[len(states)-1]
+			open := b.Open(&state)&effect.Needs() != 0
+			if !open {
+				barred++
+			}
+			if !b.Forward(&state, &effect) {
+				continue
+			}
+			if !open {
+				t.Fatalf("seed %d: a valid stretch to %+v was ruled out", seed, state)
+			}
+			for _, earlier := range states {
+				if earlier != state && b.Covers(&earlier, &state) {
+					covered++
+					if !b.MayCover(&earlier) {
+						t.Fatalf("seed %d: %+v covers %+v after all", seed, earlier, state)
+					}
+				}
+			}
+			states = append(states, state)
+		}
+	}
+	if barred == 0 || covered == 0 {
+		t.Errorf("%d stretches were ruled out and %d states covered, which tests only one side", barred, covered)
+	}
+}
+
 func TestLinesAreCountedAsASet(t *testing.T) {
 	for seed := range uint64(2000) {
 		r := rand.New(rand.NewPCG(seed, 2))

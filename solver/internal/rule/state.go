@@ -101,6 +101,9 @@ func (b *Book) Covers(s, other *State) bool {
 	return s.Lines.count == 0 || s.Lines.covers(&other.Lines)
 }
 
+// MayCover reports whether a state can cover any but itself.
+func (b *Book) MayCover(s *State) bool { return len(b.Rules) > 0 || s.Lines.count < b.lines.most }
+
 // Widen makes s cover another state too.
 func (b *Book) Widen(s, other *State) {
 	for k := range b.Rules {

@@ -29,6 +29,8 @@ type classes struct {
 	table [1 << 12]int32 // one more than a place in list
 	taken []uint16
 	next  []int32 // by offer: the next in its class
+	// These are by value. covering holds the kept ones that might cover another.
+	sorted, kept, covering []*class
 }
 
 func (c *classes) reset() {
@@ -59,7 +61,7 @@ func (c *classes) find(key uint64) *class {
 func (e *expander) addCarrying(v, fleet int32) {
 	e.collect(v, fleet)
 	book, reach := e.g.Nodes[v].Book, e.reachAt(v, fleet)
-	for _, c := range e.promising(book, reach) {
+	for _, c := range e.classes.promising(book, reach*e.m.Temperature) {
 		out, from, head, cold := e.out, len(e.out.steps), int32(len(e.out.states)), 1/e.m.Temperature
 		var sum float32
 		var mean [rule.Gauges]float64
@@ -83,7 +85,7 @@ func (e *expander) addCarrying(v, fleet int32) {
 				c.state.Gauge[r] = c.most[r]
 			}
 		}
-		e.addState(e.g.Nodes[v].Copy, fleet, e.normalise(from, sum, c.least), c.state)
+		e.addState(&e.g.Nodes[v], fleet, e.normalise(from, sum, c.least), c.state)
 	}
 }
 
@@ -107,7 +109,11 @@ func (e *expander) collect(v, fleet int32) {
 		}
 		effect := &g.Effects[a.Detail]
 		e.tried += int(span[1] - span[0])
+		needs := effect.Needs()
 		for tail := span[0]; tail < span[1]; tail++ {
+			if e.open[tail]&needs == 0 {
+				continue
+			}
 			s := e.carried[tail]
 			if !book.Forward(&s, effect) {
 				continue
@@ -146,26 +152,37 @@ func (e *expander) collect(v, fleet int32) {
 }
 
 // promising returns the classes that are worth a state, cheapest first. It drops
-// those that a far cheaper one covers, and beyond a cap those that differ from a
-// cheaper one only in which lines they have served.
-func (e *expander) promising(book *rule.Book, reach float64) []class {
-	list := e.classes.list
-	slices.SortFunc(list, func(a, b class) int { return cmp.Compare(a.least, b.least) })
-	kept := 0
-next:
-	for k := range list {
-		c := &list[k]
-		for other := range list[:kept] {
-			cheaper := &list[other]
-			if cheaper.least > c.least-reach*e.m.Temperature && kept < tuning.MostStates {
-				break
-			}
-			if book.Covers(&cheaper.state, &c.state) || kept >= tuning.MostStates && book.Rivals(&cheaper.state, &c.state) {
-				continue next
-			}
-		}
-		list[kept] = *c
-		kept++
+// those that are covered by one that is cheaper by a margin, and beyond a cap those
+// that differ from a cheaper one only in which lines they have served.
+func (c *classes) promising(book *rule.Book, margin float64) []*class {
+	c.sorted, c.kept, c.covering = c.sorted[:0], c.kept[:0], c.covering[:0]
+	for k := range c.list {
+		c.sorted = append(c.sorted, &c.list[k])
 	}
-	return list[:kept]
+	slices.SortFunc(c.sorted, func(a, b *class) int { return cmp.Compare(a.least, b.least) })
+	for _, own := range c.sorted {
+		if c.outdone(own, book, margin) {
+			continue
+		}
+		c.kept = append(c.kept, own)
+		if book.MayCover(&own.state) {
+			c.covering = append(c.covering, own)
+		}
+	}
+	return c.kept
+}
+
+func (c *classes) outdone(own *class, book *rule.Book, margin float64) bool {
+	if len(c.kept) >= tuning.MostStates {
+		return slices.ContainsFunc(c.kept, func(cheaper *class) bool { return book.Rivals(&cheaper.state, &own.state) })
+	}
+	for _, cheaper := range c.covering {
+		if cheaper.least > own.least-margin {
+			break
+		}
+		if book.Covers(&cheaper.state, &own.state) {
+			return true
+		}
+	}
+	return false
 }

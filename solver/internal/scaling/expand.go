@@ -24,9 +24,10 @@ type expander struct {
 	prices []float64 // by copy
 	// spans holds, by node and fleet, where its states start and end.
 	spans [][2]int32
-	// By state. carried is nil where no bus carries any.
+	// By state. carried and open are nil where no bus carries any.
 	values  []float64
 	carried []rule.State
+	open    []rule.LineBits
 	// usePrices holds, by an arc's detail, the price of its time at a charger.
 	usePrices []float64
 
@@ -53,7 +54,7 @@ func (m *Mix) expand(ctx context.Context) error {
 	e := &m.expander
 	e.m, e.g, e.out, e.fleets, e.prices = m, g, out, int32(len(g.Sources)), g.Prices(m.Duals)
 	e.spans = resized(e.spans, len(g.Nodes)*len(g.Sources))
-	e.values, e.carried, e.tried = e.values[:0], e.carried[:0], 0
+	e.values, e.carried, e.open, e.tried = e.values[:0], e.carried[:0], e.open[:0], 0
 	for c, bias := range m.Bias.Copies {
 		e.prices[c] += bias
 	}
@@ -158,7 +159,7 @@ func (e *expander) addNode(v int32) {
 		f, from := int32(bits.TrailingZeros64(mask)), int32(len(e.out.states))
 		switch {
 		case v == g.Sources[f]:
-			e.addState(none, f, g.StartPrice(e.m.Duals, f)-e.m.discount, node.Book.Home())
+			e.addState(node, f, g.StartPrice(e.m.Duals, f)-e.m.discount, node.Book.Home())
 		case node.Copy != none && e.priceAt(node.Copy, f) > barred/2:
 		case node.Book.Empty():
 			e.addPlain(v, f)
@@ -173,14 +174,15 @@ func (e *expander) priceAt(c, fleet int32) float64 {
 	return e.prices[c] + e.m.Bias.Fleets[e.g.Copies[c].Trip*e.fleets+fleet]
 }
 
-func (e *expander) addState(c, fleet int32, value float64, carried rule.State) {
+func (e *expander) addState(node *graph.Node, fleet int32, value float64, carried rule.State) {
 	e.out.fillBatch()
+	c := node.Copy
 	if c != none {
 		value += e.priceAt(c, fleet)
 	}
 	e.out.states, e.values = append(e.out.states, state{c, int8(fleet)}), append(e.values, value)
 	if e.m.ruled {
-		e.carried = append(e.carried, carried)
+		e.carried, e.open = append(e.carried, carried), append(e.open, node.Book.Open(&carried))
 	}
 }
 
@@ -213,7 +215,7 @@ func (e *expander) addPlain(v, fleet int32) {
 			out.steps, out.arcs = append(out.steps, step{o.tail, head, weight}), append(out.arcs, o.arc)
 		}
 	}
-	e.addState(e.g.Nodes[v].Copy, fleet, e.normalise(from, sum, least), rule.State{})
+	e.addState(&e.g.Nodes[v], fleet, e.normalise(from, sum, least), rule.State{})
 }
 
 type plainOffer struct {

@@ -124,7 +124,7 @@ func (s *search) ruled() error {
 	problem := s.problem(bare.plan)
 	ctx, cancel := context.WithCancel(s.ctx)
 	defer cancel()
-	s.both(func() {
+	s.all(func() {
 		s.best.offer(s.improved(legal, s.best.fewestVehicles()))
 		if harmless() || s.annealingIsEnough() {
 			cancel()

@@ -124,7 +124,7 @@ func (s *search) sharpen(r *relaxation) (err error) {
 	blunt, sharp := r.mix, r.mix.Sharpened(float64(s.steps(tuning.LateSteps)))
 	var proven proof
 	counts := s.vehicleRange()
-	s.both(func() {
+	s.all(func() {
 		if blunt.Stateless() {
 			proven = s.prove(blunt.Fork(), tuning.ProofSteps, counts)
 		}

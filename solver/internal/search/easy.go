@@ -10,7 +10,7 @@ import (
 // finds what a solve that is cut short will have. The result is nil if it is cancelled.
 func (s *search) relaxBesideEasyShifts() (r *relaxation, err error) {
 	problem, proven := s.problem(nil), make(chan provenCounts, 1)
-	s.both(func() {
+	s.all(func() {
 		defer close(proven)
 		_, err = s.pooledBound()
 		if err == nil {

@@ -86,7 +86,7 @@ func (s *search) follow(past Past) error {
 	legal, counts := s.best.plan, s.vehicleRange()
 	var mended *network.Plan
 	var err error
-	s.both(func() { err = f.mendBounds(counts) }, func() { mended = f.mend(past.Published, legal) })
+	s.all(func() { err = f.mendBounds(counts) }, func() { mended = f.mend(past.Published, legal) })
 	if err != nil {
 		return err
 	}

@@ -49,12 +49,20 @@ func (s *search) boundsOf(l *label.Labeller, g *graph.Graph, counts vehicleRange
 
 // prove cools a mix down to some steps, and turns its dual values into a bound.
 func (s *search) prove(m *scaling.Mix, last float64, counts vehicleRange) proof {
-	if !m.Graph.Complete {
-		return proof{}
-	}
+	s.coolToProve(m, last)
+	return s.proveCooled(m, counts)
+}
+
+// coolToProve ends early if it is cancelled, which the steps after it then are too.
+func (s *search) coolToProve(m *scaling.Mix, last float64) {
 	start := m.Temperature
-	stalledAgain := func() bool { return s.stalled(m) && m.Temperature < start }
-	if (!s.gauged() || m.Stateless()) && m.AnnealUntil(s.ctx, float64(s.steps(last)), stalledAgain) != nil {
+	if m.Graph.Complete && (!s.gauged() || m.Stateless()) {
+		_ = m.AnnealUntil(s.ctx, float64(s.steps(last)), func() bool { return s.stalled(m) && m.Temperature < start })
+	}
+}
+
+func (s *search) proveCooled(m *scaling.Mix, counts vehicleRange) proof {
+	if !m.Graph.Complete || s.ctx.Err() != nil {
 		return proof{}
 	}
 	var steps []label.Step

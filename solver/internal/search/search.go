@@ -190,8 +190,8 @@ func (s *search) each(n int, step func(k int)) {
 	}
 }
 
-// both is each for two different steps.
-func (s *search) both(first, second func()) { s.each(2, func(k int) { [2]func(){first, second}[k]() }) }
+// all is each for different steps.
+func (s *search) all(steps ...func()) { s.each(len(steps), func(k int) { steps[k]() }) }
 
 // hasHiGHS reports whether the library is there, and if not notes what that costs.
 func (s *search) hasHiGHS(leftOut string) bool {

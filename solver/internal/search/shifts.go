@@ -77,14 +77,13 @@ func (s *search) pooledShifts() (bound *pooled.Relaxation, err error) {
 		firstShare = tuning.TermShares[0]
 	}
 	// The planned times come first, so that a solve cut short has their schedule.
-	steps := []func(){
+	s.all(
 		func() { plannedErr = s.plannedTimes() },
 		func() {
 			shift, shiftErr = s.chooseShifts(s.priced(s.net.ShiftsOf, planned, firstShare), &s.memory.Moving, first)
 		},
 		func() { bound, boundErr = s.shiftedBound(nil, first) },
-	}
-	s.each(len(steps), func(k int) { steps[k]() })
+	)
 	s.best.raisePaths(s.rough)
 	if err := cmp.Or(boundErr, plannedErr); err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package search
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/reblock/reblock/solver/internal/network"
 	"github.com/reblock/reblock/solver/internal/scaling"
@@ -48,15 +49,30 @@ func (s *search) roundTwice(r relaxation, round int) []*network.Plan {
 	var plans [2]*network.Plan
 	var proven proof
 	counts := s.vehicleRange()
-	s.each(len(plans), func(k int) {
-		own := r.rounding(len(plans)*round + k)
-		if own.variant == 0 && !r.proven {
-			proven = s.proveFirst(r, &own, counts)
+	first := func() { plans[0] = s.rounded(r.rounding(len(plans) * round)) }
+	second := func() { plans[1] = s.leaningMore().rounded(r.rounding(len(plans)*round + 1)) }
+	prove := func() { proven = s.prove(r.mix.Fork(), r.proofSteps(), counts) }
+	// A third step goes to the core that is free first.
+	switch {
+	case round > 0 || r.proven:
+		s.all(first, second)
+	case s.provesAlone(r):
+		s.all(prove, second)
+	case r.split: // the proof and the first rounding need the same cooling
+		own := r.rounding(0)
+		cooled := sync.OnceValue(func() *scaling.Mix {
+			s.coolToProve(own.mix, r.proofSteps())
+			return own.mix.Fork()
+		})
+		first = func() {
+			cooled()
+			plans[0] = s.rounded(own)
 		}
-		if own.mix != nil {
-			plans[k] = s.leaningBy(k).rounded(own)
-		}
-	})
+		prove = func() { proven = s.proveCooled(cooled(), counts) }
+		s.all(first, second, prove)
+	default:
+		s.all(prove, second, first)
+	}
 	if r.lasting {
 		s.takeProof(proven)
 	}
@@ -65,9 +81,9 @@ func (s *search) roundTwice(r relaxation, round int) []*network.Plan {
 	return slices.DeleteFunc(plans[:], func(p *network.Plan) bool { return p == nil })
 }
 
-// leaningBy returns the search with one of two prices on departing from towards. Which does better is a matter of luck.
-func (s *search) leaningBy(k int) *search {
-	if s.towards == nil || k == 0 {
+// leaningMore returns the search with a higher price on departing from towards. Which does better is a matter of luck.
+func (s *search) leaningMore() *search {
+	if s.towards == nil {
 		return s
 	}
 	other, towards := *s, *s.towards
@@ -76,18 +92,8 @@ func (s *search) leaningBy(k int) *search {
 	return &other
 }
 
-// proveFirst proves a relaxation's bound before a rounding on the same core. It gives
-// that rounding the mix which suits it,
-// or none where the proof takes long, the master rounds, or an editor is waiting.
-func (s *search) proveFirst(r relaxation, after *rounding, counts vehicleRange) proof {
-	cooler := r.mix.Fork()
-	proven := s.prove(cooler, r.proofSteps(), counts)
+// provesAlone reports whether a proof takes the place of a rounding: where it takes long, the master rounds, or an editor is waiting.
+func (s *search) provesAlone(r relaxation) bool {
 	long := s.stalled(r.mix) || r.mix.Work > tuning.LongProofWork && !r.lasting || r.mix.Work > tuning.LongestProofWork && s.gauged()
-	switch {
-	case long || r.byMaster || s.towards != nil:
-		after.mix = nil
-	case r.split: // the proof has done its cooling
-		after.mix = cooler
-	}
-	return proven
+	return long || r.byMaster || s.towards != nil
 }
