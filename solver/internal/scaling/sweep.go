@@ -138,6 +138,10 @@ func pull(steps []step, finish []float64) {
 		b := (*batch)(steps[end-batchSize : end])
 		onward := finish[b[0].head]
 		finish[b[0].tail] += onward * float64(b[0].weight)
+		// A dive leaves most states one step. Its padding would wait for the same sum three times.
+		if b[1].weight == 0 {
+			continue
+		}
 		finish[b[1].tail] += onward * float64(b[1].weight)
 		finish[b[2].tail] += onward * float64(b[2].weight)
 		finish[b[3].tail] += onward * float64(b[3].weight)
