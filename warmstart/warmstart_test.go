@@ -190,6 +190,32 @@ func TestALargeEditFallsBackToCold(t *testing.T) {
 	}
 }
 
+func TestADepotCutMovesFewBlocksAndItsReversalWinsMostOfTheCostBack(t *testing.T) {
+	testenv.HiGHS(t)
+	e := open(t, city.Generate(400, 2, 5))
+	before, depot := e.published, e.timetable.Depots[0]
+	housed := 0
+	for _, b := range before.Blocks {
+		if b.Depot == depot.ID {
+			housed++
+		}
+	}
+	const cut = 3
+	smaller := depot
+	smaller.Capacity = new(housed - cut)
+	e.restart()
+	if effect := e.save(timetable.Change{Op: "put_depot", Depot: &smaller}); touched(effect) > 3*cut || e.published.Vehicles != before.Vehicles {
+		t.Errorf("%d blocks changed, and %d vehicles became %d", touched(effect), before.Vehicles, e.published.Vehicles)
+	}
+	loss := e.published.Objective - before.Objective
+	e.restart()
+	e.save(timetable.Change{Op: "put_depot", Depot: &depot})
+	// The last of it may not be worth the blocks that it would change.
+	if left := e.published.Objective - before.Objective; loss <= 0 || left > loss/2 {
+		t.Errorf("the cut cost %v, of which %v is left with the room given back", loss, left)
+	}
+}
+
 func TestALockKeepsItsBlockAndName(t *testing.T) {
 	e := open(t, city.Generate(120, 2, 1))
 	locked := e.published.Blocks[2]

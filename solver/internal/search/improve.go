@@ -24,11 +24,25 @@ func (s *search) work(perTrip int) int {
 // it, down to fewest, and then with the gains that short rings and final times give.
 func (s *search) improved(p *network.Plan, fewest int) *network.Plan {
 	defer s.span("local search").End()
+	l := s.sweep(p, fewest)
+	l.Improve(s.ctx, s.work(tuning.ImproveWork))
+	return s.finished(l.Plan())
+}
+
+// swept is improved without the short rings, which find next to nothing in a plan that flows have made. Nil stays nil.
+func (s *search) swept(p *network.Plan, fewest int) *network.Plan {
+	if p == nil {
+		return nil
+	}
+	defer s.span("local search").End()
+	return s.finished(s.sweep(p, fewest).Plan())
+}
+
+func (s *search) sweep(p *network.Plan, fewest int) *local.Search {
 	l := local.New(s.steered(), p, s.best.touch)
 	l.Sweep(s.ctx, 0, 0)
 	l.Shed(s.ctx, fewest, s.work(tuning.ShedWork))
-	l.Improve(s.ctx, s.work(tuning.ImproveWork))
-	return s.finished(l.Plan())
+	return l
 }
 
 // rehoused returns a valid plan with the gains of the chains that some dual values, by slot, point to.

@@ -36,14 +36,15 @@ func (s *search) roundLinks(m *scaling.Mix, dive scaling.Dive, fewest int) *netw
 		leanings = leanings[len(leanings)-1:]
 	}
 	if s.gauged() {
-		return s.bestOf(leanings, fewest, s.squeezedInto(fewest, dive.Seed))
+		return s.linked(leanings, fewest, func(p *network.Plan) *network.Plan { return s.squeeze(p, fewest, dive.Seed) })
 	}
-	best := s.bestOf(leanings, fewest, s.cutToRules)
+	best := s.linked(leanings, fewest, s.legalised)
 	// Near a published plan, few blocks broke the limit on lines before the dive lost its bus. From cold too many do.
 	if best == nil || len(best.Blocks) <= whole || s.towards == nil {
 		return best
 	}
-	return s.better(s.bestOf(leanings[:1], fewest, s.squeezedInto(whole, dive.Seed)), best)
+	squeezed := s.linked(leanings[:1], fewest, func(p *network.Plan) *network.Plan { return s.squeeze(p, whole, dive.Seed) })
+	return s.better(squeezed, best)
 }
 
 // ontoPairs moves a mix to a graph of the pairs of trips that it uses, where every bus keeps to its depot and none mingle.
@@ -59,30 +60,15 @@ func (s *search) ontoPairs(m *scaling.Mix, seed uint64) (*scaling.Mix, error) {
 	return m, m.Anneal(s.ctx, min(m.Temperature, float64(s.steps(tuning.PairSteps))))
 }
 
-// cutToRules makes a plan of a dive's links, and cuts its blocks where they break a rule. It returns nil if cancelled.
-func (s *search) cutToRules(l scaling.Leanings) *network.Plan {
-	p, err := s.linked(l)
-	if err != nil {
-		return nil
-	}
-	return s.legalised(p)
-}
-
-// squeezedInto returns a step that does the same by a squeeze into about so many vehicles.
-func (s *search) squeezedInto(vehicles int, seed uint64) func(scaling.Leanings) *network.Plan {
-	return func(l scaling.Leanings) *network.Plan {
-		p, err := s.linked(l)
+// linked returns the best plan of a dive's leanings, each of which it has made valid and then improves. It returns nil if cancelled.
+func (s *search) linked(leanings []scaling.Leanings, fewest int, mend func(*network.Plan) *network.Plan) *network.Plan {
+	return s.bestOf(leanings, func(l scaling.Leanings) *network.Plan {
+		blocks, err := l.Blocks(s.ctx)
 		if err != nil {
 			return nil
 		}
-		return s.squeeze(p, vehicles, seed)
-	}
-}
-
-// linked is the plan of a dive's links, which may break rules. It fails only when cancelled.
-func (s *search) linked(l scaling.Leanings) (p *network.Plan, err error) {
-	p = s.net.NewPlan()
-	p.Shift = l.Shift
-	p.Blocks, err = l.Blocks(s.ctx)
-	return p, err
+		p := s.net.NewPlan()
+		p.Shift, p.Blocks = l.Shift, blocks
+		return s.improved(mend(p), fewest)
+	})
 }

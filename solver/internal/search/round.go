@@ -99,14 +99,16 @@ func (s *search) round(r rounding) *network.Plan {
 		return s.roundLinks(m, dive, fewest)
 	case r.byMaster:
 		if p := s.roundByMaster(m); p != nil {
-			return s.improved(p, fewest)
+			return s.swept(p, fewest)
 		}
 	}
 	leanings, err := m.Dive(s.ctx, dive)
 	if err != nil {
 		return nil
 	}
-	return s.bestOf(leanings, fewest, func(l scaling.Leanings) *network.Plan { return s.blocksAt(s.net.Typed(l.Fleet), l.Shift) })
+	return s.bestOf(leanings, func(l scaling.Leanings) *network.Plan {
+		return s.swept(s.blocksAt(s.net.Typed(l.Fleet), l.Shift), fewest)
+	})
 }
 
 // steer makes a mix pay for departing from the published plan.
@@ -133,14 +135,14 @@ func (s *search) steer(m *scaling.Mix) {
 	}
 }
 
-// bestOf makes a plan of each of a dive's leanings, improves it, and returns the best, or nil if cancelled.
-func (s *search) bestOf(leanings []scaling.Leanings, fewest int, plan func(scaling.Leanings) *network.Plan) (best *network.Plan) {
+// bestOf makes a plan of each of a dive's leanings, and returns the best, or nil if cancelled.
+func (s *search) bestOf(leanings []scaling.Leanings, plan func(scaling.Leanings) *network.Plan) (best *network.Plan) {
 	for _, l := range leanings {
 		p := plan(l)
 		if p == nil {
 			break
 		}
-		best = s.better(best, s.improved(p, fewest))
+		best = s.better(best, p)
 	}
 	return best
 }

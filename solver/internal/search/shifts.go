@@ -174,7 +174,7 @@ func (s *search) feedBack(shift []int32) {
 		}
 	}
 	if !s.done() {
-		s.best.offer(s.improved(s.best.plan, s.best.fewestVehicles()))
+		s.best.offer(s.swept(s.best.plan, s.best.fewestVehicles()))
 	}
 }
 

@@ -500,8 +500,9 @@ const (
 	// Chains get ChainWork where they may spare a save the dearer steps, which take twenty times as long.
 	ChainWork = 4_000_000
 	// Once the gap has grown by WinBackFrom of the asked one, each save spends WinBackWork elsewhere, up to WinBackBlocks changed.
+	// Twice that work makes the usual save a fifth slower, and holds it no nearer to a cold solve.
 	WinBackFrom   = 0.3
-	WinBackWork   = 150_000
+	WinBackWork   = 80_000
 	WinBackBlocks = 3
 	// The dearer steps wait until it has grown by the asked gap and PooledDrift of it more. Stored dual
 	// values lose more of their bound to an edit than the plan does, so with them it is StatesDrift.
