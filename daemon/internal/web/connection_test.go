@@ -1,7 +1,12 @@
 package web_test
 
 import (
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/chromedp/cdproto/cdp"
@@ -57,6 +62,33 @@ func TestDaemonGoesAwayAndComesBack(t *testing.T) {
 	s.start()
 	s.put("town", "testdata/town.json")
 	p.at(1, 2)
+}
+
+// The event stream may outlive a short outage, and then nothing else makes the page read again.
+func TestTheWarningOfStaleReadsEndsWithThem(t *testing.T) {
+	s := serve(t, daemon.Config{})
+	s.put("town", "testdata/town.json")
+	target, err := url.Parse(s.url)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var stale atomic.Bool
+	stale.Store(true)
+	marker := httputil.NewSingleHostReverseProxy(target)
+	marker.ModifyResponse = func(r *http.Response) error {
+		if stale.Load() {
+			r.Header.Set("Reblock-Stale", "true")
+		}
+		return nil
+	}
+	proxy := httptest.NewServer(marker)
+	t.Cleanup(proxy.Close)
+
+	p := openTab(t, proxy.URL+"/?timetable=town")
+	p.at(1, 2)
+	p.sees("#banner", "lost touch with Kafka")
+	stale.Store(false)
+	p.lacks("#banner > *")
 }
 
 // A browser has six connections to a host, which as many event streams would use up.

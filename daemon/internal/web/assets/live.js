@@ -6,6 +6,9 @@ import { natural } from "./format.js";
 import { store, update, watch } from "./store.js";
 import { follow } from "./stream.js";
 
+// No event says that Kafka is back, so a page that is marked stale asks this often.
+const STALE_PAUSE_MS = 2000;
+
 // baseline is the schedule that the latest change is measured from.
 let baseline = null;
 let connected = false;
@@ -20,6 +23,7 @@ export function startLive() {
     update({ info, ...patch, ...(connected && first) });
   }, heard);
   watch(["schedule", "tab", "showAgency"], compare);
+  setInterval(() => store.stale && readHistory().catch(() => {}), STALE_PAUSE_MS);
 }
 
 // refresh reads the timetable and its history, without waiting for their schedule.
